@@ -1,0 +1,33 @@
+import { Command, CommanderError } from 'commander';
+import { InputError } from '../input-error.ts';
+import { messageOf } from '../message-of.ts';
+import { VERSION } from '../version.ts';
+import { addExplain } from './explain.ts';
+import { addFromHpa } from './from-hpa.ts';
+import type { Io } from './io.ts';
+import { addOperator } from './operator.ts';
+import { addRecommend } from './recommend.ts';
+import { addSimulate } from './simulate.ts';
+import { addTune } from './tune.ts';
+
+const COMMANDS = [addOperator, addExplain, addFromHpa, addTune, addSimulate, addRecommend];
+
+/** Runs one command line and returns its exit status: 0 done, 1 failed, 2 wrong usage or input. */
+export async function run(args: readonly string[], io: Io): Promise<number> {
+  const program = new Command('depas')
+    .description('A Kubernetes autoscaler whose load band is tuned from the correctness probability that you ask for.')
+    .version(VERSION)
+    .addHelpText('after', '\nExample:\n  depas operator --kubeconfig ~/.kube/config')
+    .exitOverride()
+    .configureOutput({ writeOut: (text) => io.stdout.write(text), writeErr: (text) => io.stderr.write(text) });
+  for (const add of COMMANDS) add(program, io);
+
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    io.stderr.write(`error: ${messageOf(error)}\n`);
+    return error instanceof InputError ? 2 : 1;
+  }
+}
