@@ -1,0 +1,40 @@
+import { chernoffMinEpsilon } from '../tuner/chernoff-min-delta.ts';
+import type { Settings } from './settings.ts';
+
+/** The HPA's tolerance. By default the band is never looser. */
+const DEFAULT_MAX_EPSILON = 0.1;
+
+export interface Band {
+  /** δ, the half-width in force, in units of load. */
+  readonly delta: number;
+  /** ε = δ/L0. */
+  readonly epsilon: number;
+  readonly source: 'Chernoff' | 'MaxDelta' | 'MinDelta' | 'Fixed';
+  /** What the tuner found. Absent for a fleet that is too small to have a solution. */
+  readonly chernoffDelta?: number;
+}
+
+type BandSettings = Pick<Settings, 'band' | 'desiredLoad' | 'correctnessProbability' | 'draws'>;
+
+/** The Chernoff min δ for this many replicas, kept within the settings' limits. */
+export function bandFor(settings: BandSettings, replicas: number): Band {
+  const { band, desiredLoad } = settings;
+  const tuned = replicas > 0 ? chernoffMinEpsilon(replicas, settings.correctnessProbability) : undefined;
+  const chernoffDelta = tuned === undefined ? undefined : tuned * desiredLoad;
+  const from = (source: Band['source'], delta: number): Band => ({
+    delta,
+    epsilon: delta / desiredLoad,
+    source,
+    chernoffDelta,
+  });
+
+  if (band.delta !== undefined) return from('Fixed', band.delta);
+  const maxDelta = band.maxDelta ?? DEFAULT_MAX_EPSILON * desiredLoad;
+  // Independent coins keep their guarantee only in the tuner's band, so only an explicit cap narrows it.
+  const uncapped = settings.draws === 'Independent' && band.maxDelta === undefined;
+  const capped =
+    chernoffDelta !== undefined && (uncapped || chernoffDelta <= maxDelta)
+      ? from('Chernoff', chernoffDelta)
+      : from('MaxDelta', maxDelta);
+  return band.minDelta !== undefined && capped.delta < band.minDelta ? from('MinDelta', band.minDelta) : capped;
+}

@@ -1,0 +1,112 @@
+import { isInBand } from '../tuner/correctness.ts';
+import { bandFor } from './band.ts';
+import type { Decision, HoldReason, Observation, Proposal } from './decision.ts';
+import { draw, snapToWhole } from './draws.ts';
+import type { History } from './history.ts';
+import { clamp, limit, type Limited } from './limits.ts';
+import { outlookFor, type Outlook } from './outlook.ts';
+import type { Random } from './random.ts';
+import type { Settings } from './settings.ts';
+
+interface Cycle {
+  readonly settings: Settings;
+  readonly observation: Observation;
+  readonly history: History;
+  readonly epsilon: number;
+  readonly random: Random;
+}
+
+/**
+ * One cycle, as a pure function. Pass the history that it returns to the next cycle, through `recordChange`
+ * if the decision was applied.
+ */
+export function decide(
+  settings: Settings,
+  observation: Observation,
+  past: History,
+  random: Random,
+): { decision: Decision; history: History } {
+  const from = observation.replicas;
+  const band = bandFor(settings, from);
+  const { outlook, history } = outlookFor(settings, observation, past);
+  const cycle = { settings, observation, history, epsilon: band.epsilon, random };
+  const proposal = propose(cycle, outlook);
+  const { to, limitedBy } = applyLimits(cycle, proposal);
+  const load = outlook === undefined || from === 0 ? undefined : (outlook.pods / from) * settings.desiredLoad;
+  return { decision: { from, to, limitedBy, proposal, band, load }, history };
+}
+
+function propose(cycle: Cycle, outlook: Outlook | undefined): Proposal {
+  const { replicas, ownsZero } = cycle.observation;
+  if (replicas === 0 && !ownsZero) return hold(cycle, 'ScalingDisabled');
+  const { to } = clamp(cycle.settings, replicas);
+  if (to !== replicas) return { kind: 'Clamp', replicas: to };
+  if (outlook === undefined) return proposeBlind(cycle);
+  if (replicas === 0) return proposeAtZero(cycle, outlook);
+
+  const { growing, shrinking } = outlook;
+  if (side(cycle, growing.now) === 'above') {
+    const pods = growing.stabilized;
+    return pods !== undefined && side(cycle, pods) === 'above'
+      ? drawFor(cycle, pods)
+      : hold(cycle, 'ScaleUpStabilized');
+  }
+  if (side(cycle, shrinking.now) !== 'below') {
+    return hold(cycle, side(cycle, outlook.pods) === 'inside' ? 'InBand' : 'DoubtfulSamples');
+  }
+  return proposeShrink(cycle, shrinking.stabilized);
+}
+
+function proposeShrink(cycle: Cycle, pods: number | undefined): Proposal {
+  const { demands, failedMetrics, unsafeRemovalOrder } = cycle.observation;
+  const lastShrinkMs = cycle.history.lastShrinkMs ?? -Infinity;
+  if (failedMetrics > 0) return hold(cycle, 'MetricFailed');
+  if (unsafeRemovalOrder) return hold(cycle, 'UnsafeRemovalOrder');
+  if (demands.some((demand) => demand.servingPodsBusy)) return hold(cycle, 'ServingPodsBusy');
+  // An average from before the last shrink, summed over the pods that are left, understates the work.
+  if (demands.some(({ windowStartMs = Infinity }) => windowStartMs < lastShrinkMs)) {
+    return hold(cycle, 'SamplesPredateShrink');
+  }
+  if (pods === undefined || side(cycle, pods) !== 'below') return hold(cycle, 'ScaleDownStabilized');
+  return pods === 0 && cycle.settings.minReplicas === 0 ? { kind: 'Sleep', replicas: 0 } : drawFor(cycle, pods);
+}
+
+function proposeAtZero(cycle: Cycle, { growing }: Outlook): Proposal {
+  if (growing.now === 0) return hold(cycle, 'NoDemand');
+  const replicas = Math.ceil(snapToWhole(growing.stabilized ?? 0));
+  return replicas > 0 ? { kind: 'Wake', replicas } : hold(cycle, 'ScaleUpStabilized');
+}
+
+function proposeBlind(cycle: Cycle): Proposal {
+  const { fallback } = cycle.settings;
+  const { nowMs, replicas } = cycle.observation;
+  const blindMs = nowMs - (cycle.history.blindSinceMs ?? nowMs);
+  return fallback !== undefined && fallback.replicas > replicas && blindMs >= fallback.afterSeconds * 1000
+    ? { kind: 'Fallback', replicas: fallback.replicas }
+    : hold(cycle, 'NoMetrics');
+}
+
+function applyLimits({ settings, observation, history }: Cycle, proposal: Proposal): Limited {
+  const from = observation.replicas;
+  if (proposal.kind === 'Clamp') return clamp(settings, from);
+  if (proposal.replicas === from) return { to: from };
+  const limited = limit(settings, { timeMs: observation.nowMs, from, to: proposal.replicas }, history.changes);
+  return limited.to === 0 && proposal.kind === 'Draw' ? { to: 1, limitedBy: 'LastPod' } : limited;
+}
+
+function side({ observation: { replicas }, epsilon }: Cycle, demandPods: number): 'below' | 'inside' | 'above' {
+  if (isInBand(demandPods / replicas, epsilon)) return 'inside';
+  return demandPods > replicas ? 'above' : 'below';
+}
+
+function drawFor(
+  { settings, observation: { replicas }, history, epsilon, random }: Cycle,
+  demandPods: number,
+): Proposal {
+  const drawn = draw(settings, { replicas, demandPods, epsilon, outgrownReplicas: history.outgrownReplicas }, random);
+  return { kind: 'Draw', draw: drawn, replicas: drawn.replicas };
+}
+
+function hold({ observation }: Cycle, reason: HoldReason): Proposal {
+  return { kind: 'Hold', reason, replicas: observation.replicas };
+}

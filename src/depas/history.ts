@@ -1,0 +1,42 @@
+import { EMPTY_WINDOW, interrupt, type Window } from './stabilization.ts';
+
+/** The longest `periodSeconds` of a rate policy, as in the HPA. */
+export const MAX_POLICY_PERIOD_SECONDS = 1800;
+
+export interface Change {
+  readonly timeMs: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** What one cycle leaves for the next. */
+export interface History {
+  readonly upWindow: Window;
+  readonly downWindow: Window;
+  /** The scaler's own recent changes, which rate policies count. */
+  readonly changes: readonly Change[];
+  /** When the fleet last shrank, whoever shrank it. */
+  readonly lastShrinkMs?: number;
+  /** The count from which the load last made the fleet grow. */
+  readonly outgrownReplicas?: number;
+  /** Since when every metric has been failing. */
+  readonly blindSinceMs?: number;
+}
+
+export const EMPTY_HISTORY: History = { upWindow: EMPTY_WINDOW, downWindow: EMPTY_WINDOW, changes: [] };
+
+/** Call this once a decision has really been applied. `drawn` says that the pods' draws caused it. */
+export function recordChange(history: History, change: Change, drawn: boolean): History {
+  const oldestMs = change.timeMs - MAX_POLICY_PERIOD_SECONDS * 1000;
+  return {
+    ...history,
+    changes: [...history.changes.filter(({ timeMs }) => timeMs > oldestMs), change],
+    lastShrinkMs: change.to < change.from ? change.timeMs : history.lastShrinkMs,
+    outgrownReplicas: drawn && change.to > change.from ? change.from : history.outgrownReplicas,
+  };
+}
+
+/** For a cycle that saw no demand at all. */
+export function recordGap(history: History): History {
+  return { ...history, upWindow: interrupt(history.upWindow), downWindow: interrupt(history.downWindow) };
+}

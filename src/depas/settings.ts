@@ -1,0 +1,28 @@
+/** Everything that a decision needs from a DepasScaler's spec, with the defaults filled in. */
+export interface Settings {
+  readonly minReplicas: number;
+  readonly maxReplicas: number;
+  /** L0. */
+  readonly desiredLoad: number;
+  /** P0. */
+  readonly correctnessProbability: number;
+  readonly band: { readonly delta?: number; readonly minDelta?: number; readonly maxDelta?: number };
+  readonly draws: 'Auto' | 'Independent' | 'Coordinated';
+  readonly periodSeconds: number;
+  readonly warmUpSeconds: number;
+  readonly maxSampleAgeSeconds: number;
+  readonly fallback?: { readonly afterSeconds: number; readonly replicas: number };
+  readonly behavior: { readonly scaleUp: ScalingRules; readonly scaleDown: ScalingRules };
+}
+
+export interface ScalingRules {
+  readonly stabilizationWindowSeconds: number;
+  readonly selectPolicy: 'Max' | 'Min' | 'Disabled';
+  readonly policies?: readonly RatePolicy[];
+}
+
+export interface RatePolicy {
+  readonly type: 'Pods' | 'Percent';
+  readonly value: number;
+  readonly periodSeconds: number;
+}

@@ -1,0 +1,65 @@
+/** What the controller asks of a metric source, and what it gets back. */
+import type { MetricSpec } from '../api/metric-spec.ts';
+import type { MetricSamples } from '../depas/demand.ts';
+
+/** CPU in cores and memory in bytes. */
+export interface Requests {
+  readonly cpu?: number;
+  readonly memory?: number;
+}
+
+export interface PodResources {
+  /** The containers and the restartable init containers. */
+  readonly containers: readonly (Requests & { readonly name: string })[];
+  /** Pod-level `spec.resources.requests`. */
+  readonly pod?: Requests;
+}
+
+export interface MeasuredPod {
+  readonly name: string;
+  readonly resources: PodResources;
+}
+
+export interface Selector {
+  /** In query syntax. Never empty. */
+  readonly text: string;
+  /** The labels that every selected pod has. Sources use them to serve several scalers with one request. */
+  readonly matchLabels: Readonly<Record<string, string>>;
+}
+
+export interface MetricRequest {
+  readonly namespace: string;
+  readonly metric: MetricSpec;
+  readonly selector: Selector;
+  /** The target's serving and failing pods. Per-pod samples come back in this order. */
+  readonly pods: readonly MeasuredPod[];
+  /** The reading settles within this time, whatever the source does. */
+  readonly timeoutMs: number;
+}
+
+export type FailureReason =
+  | 'MetricsApiUnavailable'
+  | 'MetricsForbidden'
+  | 'MetricNotFound'
+  | 'MissingRequest'
+  | 'UnknownSource'
+  | 'SourceUnreachable'
+  | 'SourceTimeout'
+  | 'InvalidQuery'
+  | 'InvalidReply'
+  | 'NoData'
+  | 'SeveralSeries';
+
+/** The message names the cause and the cure, and holds no credential and no address of a source. */
+export interface MetricFailure {
+  readonly kind: 'failed';
+  readonly reason: FailureReason;
+  readonly message: string;
+}
+
+export type Reading = MetricSamples | MetricFailure;
+
+export interface MetricReader {
+  /** Never rejects. */
+  read(request: MetricRequest): Promise<Reading>;
+}
