@@ -1,0 +1,104 @@
+import * as z from 'zod';
+
+export const MAX_DECISIONS = 10;
+
+const time = z.string().meta({ format: 'date-time' });
+const count = z.int();
+
+const condition = z.object({
+  type: z.string().describe('What the condition is about.'),
+  status: z.enum(['True', 'False', 'Unknown']).describe('Whether it holds.'),
+  reason: z.string().describe('Why, in one word.'),
+  message: z.string().describe('Why, and what to do about it.'),
+  lastTransitionTime: time.describe('When `status` last changed.'),
+  observedGeneration: count.optional().describe('The generation that the condition describes.'),
+});
+
+const decision = z.object({
+  time: time.describe('When it was made.'),
+  from: count.describe('The count before.'),
+  to: count.describe('The count after.'),
+  cause: z
+    .string()
+    .optional()
+    .describe('Draw (the load left the band), Clamp (the count was outside min and max), Fallback, Wake or Sleep.'),
+  load: z.number().optional().describe('The load that was acted on, after stabilization.'),
+  delta: z.number().optional().describe('The δ in force.'),
+  probability: z
+    .number()
+    .optional()
+    .describe(
+      "pi = |load − desiredLoad|/desiredLoad: a pod's chance to leave, or the mean number of pods that it adds.",
+    ),
+  draws: z.string().optional().describe('Independent or Coordinated.'),
+  correctnessProbability: z.number().optional().describe('The exact probability that such draws land in the band.'),
+  proposed: count.optional().describe('The count before limits, where one applied.'),
+  limitedBy: z.string().optional().describe('The limit that applied.'),
+  dryRun: z.boolean().optional().describe('True if the change was not made.'),
+  replay: z
+    .object({
+      seed: count.describe("The seed of this decision's random numbers."),
+      demandPods: z.number().describe('The pods that the demand asked for, unrounded.'),
+      epsilon: z.number().describe('δ/desiredLoad, unrounded.'),
+      outgrownReplicas: count.optional().describe('The count that the fleet had last outgrown.'),
+    })
+    .optional()
+    .describe('With `from` and `draws`, all that is needed to repeat the draws.'),
+});
+
+const metric = z.object({
+  type: z.string().describe("The metric's type."),
+  name: z.string().describe("The metric's name, or the start of its query."),
+  load: z.number().optional().describe("Its work over the replica count, as a fraction of one pod's capacity."),
+  desiredLoad: z.number().optional().describe('The load that it aims for.'),
+  podsWithoutSample: count.optional().describe('Pods with no usable sample, if any.'),
+  reason: z.string().optional().describe('Why it has no load, in one word.'),
+  message: z.string().optional().describe('Why it has no load, and what to do about it.'),
+});
+
+export const scalerStatus = z.object({
+  observedGeneration: count
+    .default(-1)
+    .describe('The generation that this status describes; -1 before the first cycle.'),
+  targetUID: z.string().optional().describe('The target that this status describes. A new target starts afresh.'),
+  currentReplicas: count.optional().describe("The target's spec.replicas when the cycle began."),
+  proposedReplicas: count.optional().describe('The count that the cycle wanted, before limits.'),
+  desiredReplicas: count.optional().describe('The count that the cycle set, or in a dry run would have set.'),
+  pods: z
+    .object({
+      serving: count.describe('Running and Ready.'),
+      starting: count.describe('Not yet Ready.'),
+      failing: count.describe('Once Ready, and no longer.'),
+    })
+    .optional()
+    .describe("The target's pods, without those that are terminating or finished."),
+  load: z
+    .number()
+    .optional()
+    .describe('The load of the metric that asks for the most pods, on the scale of spec.desiredLoad.'),
+  delta: z.number().optional().describe("δ, the band's half-width."),
+  deltaSource: z.string().optional().describe('Where δ came from: Chernoff, MaxDelta, MinDelta or Fixed.'),
+  chernoffDelta: z.number().optional().describe("The tuner's δ. Absent for a fleet too small to have one."),
+  metrics: z.array(metric).optional().describe("Each metric's load, or why it has none."),
+  lastScaleTime: time.optional().describe('When the scaler last changed the count.'),
+  decisions: z
+    .array(decision)
+    .optional()
+    .describe(`The last ${MAX_DECISIONS} decisions that changed the count, or would have in a dry run. Newest first.`),
+  conditions: z
+    .array(condition)
+    .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
+    .optional()
+    .describe(
+      'Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false, PodsStarted and CorrectnessMet.',
+    ),
+});
+
+export type ScalerStatus = z.output<typeof scalerStatus>;
+export type Condition = z.output<typeof condition>;
+export type DecisionRecord = z.output<typeof decision>;
+export type MetricStatus = z.output<typeof metric>;
+
+export function conditionOf(status: ScalerStatus | undefined, type: string): Condition | undefined {
+  return status?.conditions?.find((condition) => condition.type === type);
+}
