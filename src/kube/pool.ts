@@ -1,6 +1,6 @@
 import http from 'node:http';
 import https from 'node:https';
-import { createSecureContext, type ConnectionOptions } from 'node:tls';
+import { checkServerIdentity, createSecureContext, type ConnectionOptions } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import type { Connection } from './connection.ts';
@@ -88,7 +88,7 @@ export class Pool {
       protocol,
       hostname,
       port,
-      agent: await this.newAgent(url),
+      agent: await this.newAgent(url, cluster.tlsServerName ?? hostname ?? ''),
       secureContext: createSecureContext(tls),
       servername: cluster.tlsServerName,
       rejectUnauthorized: !cluster.skipTLSVerify,
@@ -99,10 +99,12 @@ export class Pool {
     return { headers, tls, options, prefix: url.pathname.replace(/\/$/, '') };
   }
 
-  private async newAgent(url: URL): Promise<http.Agent> {
+  private async newAgent(url: URL, serverName: string): Promise<http.Agent> {
     if (!this.connection.cluster.proxyUrl) return new (url.protocol === 'http:' ? http : https).Agent(KEEP_ALIVE);
-    const agent = (await proxyAgent(this.connection)) as http.Agent & { options: object };
+    // Left to itself, the SOCKS agent checks the certificate of a server with an IP address against "localhost".
+    const identity: ConnectionOptions = { checkServerIdentity: (_, cert) => checkServerIdentity(serverName, cert) };
     // The library passes no pool settings to the constructor, which would put them in these two places.
-    return Object.assign(agent, KEEP_ALIVE, { options: { ...KEEP_ALIVE, path: null, noDelay: true } });
+    const options = { ...KEEP_ALIVE, ...identity, path: null, noDelay: true };
+    return Object.assign(await proxyAgent(this.connection), KEEP_ALIVE, { options });
   }
 }
