@@ -7,7 +7,7 @@ kind: ClusterRole
 metadata: { name: depas }
 rules:
   - { apiGroups: [depas.io], resources: [depasscalers], verbs: [list, watch] }
-  - { apiGroups: [depas.io], resources: [depasscalers/status], verbs: [patch] }
+  - { apiGroups: [depas.io], resources: [depasscalers/status], verbs: [get, update] }
   - { apiGroups: [apps], resources: [deployments, statefulsets, replicasets], verbs: [list, watch] }
   - { apiGroups: [apps], resources: [deployments/scale, statefulsets/scale, replicasets/scale], verbs: [get, update] }
   - { apiGroups: [autoscaling], resources: [horizontalpodautoscalers], verbs: [list, watch] }

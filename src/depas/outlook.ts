@@ -5,7 +5,7 @@ import type { Settings } from './settings.ts';
 import { observe, stabilized, type WindowRules } from './stabilization.ts';
 
 /** The most that a Kubernetes count can hold. An absurd sample asks for this, and `maxReplicas` then applies. */
-const MOST_PODS = 2 ** 31 - 1;
+export const MOST_PODS = 2 ** 31 - 1;
 
 interface Estimate {
   readonly now: number;

@@ -1,0 +1,57 @@
+import type { Requirement } from '../../kube/selector.ts';
+import { Pods } from './pods.ts';
+import { Rivals } from './rivals.ts';
+import { Scalers, specOf, type Scaler, type ScalerListener } from './scalers.ts';
+import type { Watches } from './watches.ts';
+import { workloadKind, Workloads } from './workloads.ts';
+
+export interface ClusterListener {
+  readonly onScaler: ScalerListener;
+  /** The scaler's target came or went, or its count changed. */
+  readonly onTarget: (scaler: Scaler) => void;
+}
+
+/** The operator's view of the cluster. A standby keeps it too, so that it can take over at once. */
+export class Cluster {
+  readonly scalers: Scalers;
+  readonly workloads: Workloads;
+  readonly rivals: Rivals;
+  readonly pods: Pods;
+  listener?: ClusterListener;
+
+  constructor(
+    readonly watches: Watches,
+    scalerSelector: readonly Requirement[],
+  ) {
+    this.scalers = new Scalers(watches, scalerSelector, (current, previous) => {
+      if (previous && current?.targetKey !== previous.targetKey) this.pods.release(previous.key);
+      if (current && current.targetKey !== previous?.targetKey) this.trackPods(current);
+      this.listener?.onScaler(current, previous);
+    });
+    this.workloads = new Workloads(watches, (targetKey) => {
+      for (const scaler of this.scalers.aimedAt(targetKey).filter(({ ours }) => ours)) {
+        this.trackPods(scaler);
+        this.listener?.onTarget(scaler);
+      }
+    });
+    this.rivals = new Rivals(watches, this.scalers);
+    this.pods = new Pods(watches);
+  }
+
+  /** Resolves when each first list has ended, well or not. Pods come last, when it is known which to keep. */
+  async start(): Promise<void> {
+    const caches = [this.scalers.cache, this.rivals.cache, ...Object.values(this.workloads.caches)];
+    for (const cache of caches) cache.start();
+    await Promise.all(caches.map((cache) => cache.settled()));
+    await this.pods.start();
+  }
+
+  private trackPods(scaler: Scaler): void {
+    const ref = specOf(scaler)?.scaleTargetRef;
+    if (ref === undefined || workloadKind(ref) === undefined) return;
+    const selector = this.workloads.get(scaler.namespace, ref)?.selector;
+    // This only warms the cache. The scaler's cycle asks again, and reports what went wrong.
+    if (selector) this.pods.track(scaler.key, scaler.namespace, selector).catch(() => undefined);
+    else this.pods.release(scaler.key);
+  }
+}

@@ -1,0 +1,18 @@
+import type { Logger } from 'pino';
+import type { KubeClient } from '../kube/client.ts';
+import type { Discovery } from '../kube/discovery.ts';
+import type { EventRecorder } from '../kube/events.ts';
+import type { MetricReader } from '../metrics/reading.ts';
+import type { Cluster } from './cluster/cluster.ts';
+
+/** What a cycle works with. */
+export interface Context {
+  readonly client: KubeClient;
+  readonly discovery: Discovery;
+  readonly cluster: Cluster;
+  readonly metrics: MetricReader;
+  readonly events: EventRecorder;
+  readonly log: Logger;
+  /** Whether this process may write now. Every write asks at the last moment. */
+  readonly leads: () => boolean;
+}
