@@ -1,0 +1,70 @@
+import type { MetricSpec } from '../api/metric-spec.ts';
+import type { MetricSamples } from '../depas/demand.ts';
+import { messageOf } from '../message-of.ts';
+import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters.ts';
+import { readExternal } from './external.ts';
+import { quote, SourceError } from './failure.ts';
+import { timedOut, type Cluster } from './metrics-api.ts';
+import { NamespaceLists } from './namespace-lists.ts';
+import { readObject } from './object.ts';
+import { listUsage, RESOURCE_API } from './pod-usage.ts';
+import { readPods } from './pods.ts';
+import type { PrometheusSources } from './prometheus-config.ts';
+import { Prometheus } from './prometheus.ts';
+import { titleOf, tooSlow } from './prometheus/reply.ts';
+import type { MetricFailure, MetricReader, MetricRequest, Reading } from './reading.ts';
+import { readResource } from './resource.ts';
+
+/** Sources fetch, and divide by capacity. Whether a sample may be believed is judged with the demand. */
+export function createMetricReader(
+  options: Cluster & { readonly prometheusSources: PrometheusSources },
+): MetricReader & { close(): void } {
+  const usage = new NamespaceLists((namespace, labelSelector) => listUsage(options, namespace, labelSelector));
+  const adapters = new Adapters(options);
+  const prometheus = new Prometheus(options.prometheusSources);
+
+  const fetchSamples = (request: MetricRequest): Promise<MetricSamples> => {
+    const { metric, namespace } = request;
+    switch (metric.type) {
+      case 'Resource':
+        return readResource(usage, metric.resource, request);
+      case 'Pods':
+        return readPods(adapters, metric.pods, request);
+      case 'Object':
+        return readObject(adapters, options.discovery, metric.object, namespace);
+      case 'External':
+        return readExternal(adapters, metric.external, namespace);
+      case 'Prometheus':
+        return prometheus.read(metric.prometheus, namespace);
+    }
+  };
+
+  return {
+    read: (request) =>
+      new Promise((resolve) => {
+        const timer = setTimeout(() => resolve(lateness(request.metric).failure), request.timeoutMs);
+        const settle = (reading: Reading): void => {
+          clearTimeout(timer);
+          resolve(reading);
+        };
+        fetchSamples(request).then(settle, (error: unknown) => settle(failureOf(error)));
+      }),
+    close: () => prometheus.close(),
+  };
+}
+
+function lateness(metric: MetricSpec): SourceError {
+  if (metric.type === 'Prometheus') return tooSlow(titleOf(metric.prometheus.source));
+  return timedOut(
+    { Resource: RESOURCE_API, Pods: CUSTOM_API, Object: CUSTOM_API, External: EXTERNAL_API }[metric.type],
+  );
+}
+
+function failureOf(error: unknown): MetricFailure {
+  if (error instanceof SourceError) return error.failure;
+  return {
+    kind: 'failed',
+    reason: 'SourceUnreachable',
+    message: `The metric could not be read: ${quote(messageOf(error))}`,
+  };
+}
