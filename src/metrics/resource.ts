@@ -50,11 +50,13 @@ function gaugeOf(spec: ResourceSpec, resources: PodResources, capacity: number |
     : resources.containers.filter(({ name }) => name === spec.container);
   if (containers.length === 0) return undefined;
   if (capacity !== undefined) return { containers, capacity };
-  const podRequest = isWholePod ? (resources.pod?.[spec.name] ?? 0) : 0;
+  const podLevel = isWholePod ? resources.pod : undefined;
+  const podRequest = podLevel?.[spec.name] ?? 0;
   if (podRequest > 0) return { containers, capacity: podRequest };
 
-  // As in the HPA, a request of 0 that is written out will do, as long as the sum is above 0.
-  const requested = containers.reduce((sum, container) => sum + (container[spec.name] ?? NaN), 0);
+  // As in the HPA, a container may request 0, and may request nothing if the pod has any request of its own.
+  const absent = (podLevel?.cpu ?? podLevel?.memory) === undefined ? NaN : 0;
+  const requested = containers.reduce((sum, container) => sum + (container[spec.name] ?? absent), 0);
   if (requested > 0) return { containers, capacity: requested };
   const culprit = containers.find((container) => container[spec.name] === undefined) ?? containers[0];
   const narrow = containers.length > 1 ? ', measure another container alone with "container:"' : '';

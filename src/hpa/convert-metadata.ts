@@ -1,0 +1,46 @@
+import { FIELD_ANNOTATION, type Hpa } from './parse.ts';
+
+type Texts = Readonly<Record<string, string>>;
+
+export interface Metadata {
+  readonly name: string;
+  readonly namespace?: string;
+  readonly labels?: Texts;
+  readonly annotations?: Texts;
+}
+
+/** A tool that finds its mark on an object that it did not make may delete it. */
+const OWNER_MARK =
+  /^(meta\.helm\.sh\/|(kustomize|helm)\.toolkit\.fluxcd\.io\/name|argocd\.argoproj\.io\/(tracking-id|instance)$|applyset\.kubernetes\.io\/|app\.kubernetes\.io\/managed-by$)/;
+const LAST_APPLIED = 'kubectl.kubernetes.io/last-applied-configuration';
+
+export function convertMetadata(
+  { name, namespace, labels, annotations, ownerReferences }: Hpa['metadata'],
+  notes: string[],
+): Metadata {
+  const keys = [...Object.keys(labels), ...Object.keys(annotations)];
+  const marks = keys.filter((key) => OWNER_MARK.test(key));
+  if (marks.length > 0) {
+    notes.push(
+      `The marks of the tool that manages the HPA are left out (${marks.join(', ')}). Replace the HPA in that tool's source.`,
+    );
+  }
+  if (keys.some((key) => key.startsWith('metric-config.'))) {
+    notes.push('An adapter that reads metric-config annotations from HPAs stops collecting when the HPA goes.');
+  }
+  for (const { kind } of ownerReferences) {
+    notes.push(
+      kind === 'ScaledObject'
+        ? "A KEDA ScaledObject owns the HPA and serves its external metrics, which go when it does. Use another source, such as Prometheus. KEDA's scaling to zero is not in the HPA, so it is not carried over."
+        : `The HPA has an owner, of kind ${kind}, which may create it again. Turn autoscaling off there.`,
+    );
+  }
+  return { name, namespace: namespace || undefined, labels: kept(labels), annotations: kept(annotations) };
+}
+
+function kept(texts: Texts): Texts | undefined {
+  const entries = Object.entries(texts).filter(
+    ([key]) => key !== LAST_APPLIED && !key.startsWith(FIELD_ANNOTATION) && !OWNER_MARK.test(key),
+  );
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}

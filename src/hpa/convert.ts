@@ -1,0 +1,66 @@
+/** Turns an HPA into a DepasScaler that aims at the same load. */
+import { parseSpec } from '../api/parse-spec.ts';
+import { API_VERSION, KIND } from '../api/scaler.ts';
+import { MAX_REPLICAS, type ScalerSpecInput } from '../api/spec.ts';
+import { InputError } from '../input-error.ts';
+import { convertBehavior, convertTolerance } from './convert-behavior.ts';
+import { convertMetadata, type Metadata } from './convert-metadata.ts';
+import { convertMetric, type RequestOf } from './convert-metric.ts';
+import type { Hpa } from './parse.ts';
+import type { HpaSpec } from './schema.ts';
+
+export interface ScalerManifest {
+  readonly apiVersion: string;
+  readonly kind: string;
+  readonly metadata: Metadata;
+  readonly spec: ScalerSpecInput;
+}
+
+export interface Conversion {
+  /** Its spec is valid. */
+  readonly scaler: ScalerManifest;
+  /** What could not be carried over, or will work differently. */
+  readonly notes: readonly string[];
+}
+
+/** Throws InputError where no DepasScaler would aim at the same load. */
+export function convertHpa({ metadata, spec: hpa }: Hpa, requestOf: RequestOf = () => undefined): Conversion {
+  const notes: string[] = [];
+  const metrics = hpa.metrics.flatMap((metric) => convertMetric(metric, requestOf, notes) ?? []);
+  if (metrics.length === 0)
+    throw new InputError('it has no metric that can be read: the only resources are cpu and memory');
+  // A utilization, if there is one, is what people will look for in the Load column.
+  const desiredLoad = metrics.find(({ resource }) => resource && resource.capacity === undefined)?.desiredLoad ?? 1;
+  if (hpa.maxReplicas > MAX_REPLICAS) notes.push(`maxReplicas is lowered to the limit of ${MAX_REPLICAS}.`);
+
+  const spec: ScalerSpecInput = {
+    scaleTargetRef: convertTarget(hpa.scaleTargetRef, notes),
+    minReplicas: hpa.minReplicas,
+    maxReplicas: Math.min(hpa.maxReplicas, MAX_REPLICAS),
+    desiredLoad,
+    band: convertTolerance(hpa.behavior, desiredLoad, notes),
+    metrics: metrics.map((metric) =>
+      metric.desiredLoad === desiredLoad ? { ...metric, desiredLoad: undefined } : metric,
+    ),
+    behavior: convertBehavior(hpa.behavior, notes),
+  };
+  const parsed = parseSpec(spec, 'ignore');
+  if (parsed.kind === 'invalid') throw new InputError(`its DepasScaler would be refused: ${parsed.message}`);
+  const scaler = { apiVersion: API_VERSION, kind: KIND, metadata: convertMetadata(metadata, notes), spec };
+  // Through JSON, which drops what is undefined.
+  return { scaler: JSON.parse(JSON.stringify(scaler)) as ScalerManifest, notes };
+}
+
+function convertTarget(
+  { apiVersion, kind, name }: HpaSpec['scaleTargetRef'],
+  notes: string[],
+): ScalerSpecInput['scaleTargetRef'] {
+  if (kind === 'ReplicationController') return { apiVersion: apiVersion || 'v1', kind, name };
+  const isBuiltIn = ['Deployment', 'StatefulSet', 'ReplicaSet'].includes(kind);
+  if (!isBuiltIn && !apiVersion)
+    throw new InputError(`spec.scaleTargetRef.apiVersion: write the group and version of ${kind}`);
+  if (!isBuiltIn || !/^(|v1|extensions\/v1beta1|apps\/v1beta[12])$/.test(apiVersion ?? ''))
+    return { apiVersion, kind, name };
+  if (apiVersion) notes.push(`The target's apiVersion became apps/v1: clusters serve no ${kind} in ${apiVersion}.`);
+  return { apiVersion: 'apps/v1', kind, name };
+}
