@@ -1,0 +1,32 @@
+/** Outcomes of real decisions on a fleet on paper, for testing what is said about them. */
+import { statusAfter } from '../../src/controller/report/status.ts';
+import { START_MS } from '../depas/world.ts';
+
+export const NEW_STATUS = { observedGeneration: -1 };
+
+/** The outcome of the world's last cycle. */
+export function outcomeOf(world, { result, scene, seed = 1 } = {}) {
+  const { from, to, load } = world.last;
+  const { metrics, desiredLoad } = world.settings;
+  const demand = { pods: (load * from) / desiredLoad, podsWithoutSample: 0 };
+  return {
+    kind: 'decided',
+    seed,
+    decision: world.last,
+    result: result ?? { kind: to === from ? 'Unchanged' : 'Scaled' },
+    scene: {
+      spec: world.settings,
+      target: { pods: Array.from({ length: from }, () => ({ state: 'serving' })) },
+      memory: { uid: 'target-1', ownsZero: world.ownsZero },
+      measurements: [{ kind: 'measured', metric: metrics[0], desiredLoad, demand }],
+      observation: { demands: [demand] },
+      stuckPods: 0,
+      ...scene,
+    },
+  };
+}
+
+/** The status as the API server would return it. */
+export function statusOf(outcome, before = NEW_STATUS, seconds = 0) {
+  return JSON.parse(JSON.stringify(statusAfter(before, 1, outcome, START_MS + seconds * 1000)));
+}

@@ -1,0 +1,64 @@
+import { expect, test } from '@jest/globals';
+import { demandFrom, pods, settingsOf } from './world.ts';
+
+const settings = settingsOf({ warmUpSeconds: 180 });
+const two = pods(2, 0.4);
+
+/** W for growing and W for shrinking. */
+function work(reading, replicas = 3) {
+  const { podsForGrowing, podsForShrinking } = demandFrom(reading, replicas, settings);
+  return [podsForGrowing, podsForShrinking].map((asked) => Number((asked * 0.5).toFixed(9)));
+}
+
+test.each([
+  ['a serving pod counts as measured', pods(1, 0.9), [1.7, 1.7]],
+  ["a warming pod grows the fleet by no more than the others' mean", pods(1, 2, { ready: 60 }), [1.2, 2.8]],
+  ['a quiet warming pod counts as measured', pods(1, 0.1, { ready: 60 }), [0.9, 0.9]],
+  ['a quiet failing pod counts as L0 for shrinking', pods(1, 0.02, { state: 'failing' }), [0.82, 1.3]],
+  ['a busy failing pod counts as measured', pods(1, 1, { state: 'failing' }), [1.8, 1.8]],
+  ['a pod with no sample counts as 0 and as L0', pods(1, undefined), [0.8, 1.3]],
+  ['so does one with a stale sample', pods(1, 3, { sampleAge: 181 }), [0.8, 1.3]],
+  ['so does one with a negative sample', pods(1, -1), [0.8, 1.3]],
+  ['so does one with an infinite sample', pods(1, Infinity), [0.8, 1.3]],
+  ['so does a young one whose CPU covers its start', pods(1, 3, { age: 290, ready: 200, window: 201 }), [0.8, 1.3]],
+  ['but not an old one that was lately unready', pods(1, 3, { age: 301, ready: 200, window: 201 }), [3.8, 3.8]],
+])('%s', (_, third, expected) => {
+  expect(work([...two, ...third])).toEqual(expected);
+});
+
+test('only CPU is ignored for covering a start', () => {
+  expect(work({ isCpu: false, pods: pods(1, 3, { age: 290, ready: 200, window: 201 }) })).toEqual([3, 3]);
+});
+
+test('warming pods with no others to compare with count as at most L0', () => {
+  expect(work(pods(2, 2, { ready: 60 }))).toEqual([1, 4]);
+});
+
+test('pods that the target reports and the watch has not shown cannot be taken for idle', () => {
+  expect(work({ pods: two, unseenPods: 4 }, 6)).toEqual([0.8, 2.8]);
+});
+
+test('a total is the work, and an average is multiplied by the serving and failing pods', () => {
+  const members = [...two, ...pods(1, 0, { state: 'failing' })];
+  expect(work({ total: 4, pods: members }, 10)).toEqual([4, 4]);
+  expect(work({ average: 4, pods: members }, 10)).toEqual([12, 12]);
+});
+
+test('a total that falls because the pods fail their probes does not shrink them away', () => {
+  expect(work({ total: 0, pods: pods(10, 0, { state: 'failing' }) }, 10)).toEqual([0, 5]);
+});
+
+test('an average can wake a fleet at zero', () => {
+  expect(work({ average: 2, pods: [] }, 0)).toEqual([2, 2]);
+});
+
+test.each([
+  ['StaleSample', pods(1, 0.1, { sampleAge: 1200 })],
+  ['NoSample', pods(3, undefined)],
+  ['StartUpSample', pods(1, 2, { age: 20, ready: 10, window: 15 })],
+  ['InvalidSample', { total: NaN, pods: two }],
+  ['StaleSample', { total: 1, sampleAge: 181, pods: two }],
+  ['NoSample', { average: 1, pods: [] }],
+])('a metric with no usable sample fails with %s', (flaw, reading) => {
+  expect(demandFrom(reading, 3, settings)).toEqual({ kind: 'unusable', flaw });
+});
