@@ -24,7 +24,7 @@ export class Deadline {
   }
 
   reset(timeoutMs: number): void {
-    this.clear();
+    clearTimeout(this.timer);
     this.endMs = performance.now() + timeoutMs;
     this.timer = setTimeout(() => {
       this.cancel(new TransportError('timeout', `${this.what} timed out after ${timeoutMs / 1000} s`, this.sent));
@@ -45,7 +45,9 @@ export class Deadline {
     });
   }
 
+  /** Also lets go of the request, which a Set's discarded table would otherwise keep until a full collection. */
   clear(): void {
     clearTimeout(this.timer);
+    this.timer = this.interrupt = undefined;
   }
 }

@@ -1,20 +1,11 @@
-const TERM = /(\d+(?:\.\d*)?|\.\d+)(ns|us|µs|μs|ms|s|m|h)/gy;
-
 /** Go takes both the micro sign and the Greek mu. */
-const UNIT_NS: Readonly<Record<string, number>> = {
-  ns: 1,
-  us: 1e3,
-  µs: 1e3,
-  μs: 1e3,
-  ms: 1e6,
-  s: 1e9,
-  m: 6e10,
-  h: 36e11,
-};
+const MICRO = /[\u00b5\u03bc]/g;
+const TERM = /(\d+(?:\.\d*)?|\.\d+)(ns|us|ms|s|m|h)/gy;
+const UNIT_NS: Readonly<Record<string, number>> = { ns: 1, us: 1e3, ms: 1e6, s: 1e9, m: 6e10, h: 36e11 };
 
 /** The length of a Go duration (`14.982s`, `1m30s`), or undefined if Go would refuse it. */
 export function parseDurationMs(text: string): number | undefined {
-  const terms = text.replace(/^[+-]/, '');
+  const terms = text.replace(/^[+-]/, '').replace(MICRO, 'u');
   if (terms === '0') return 0;
   let ns = 0;
   let parsed = 0;
