@@ -16,7 +16,7 @@ export interface Rule<T> {
 
 export function withRules<Schema extends z.ZodType>(schema: Schema, ...rules: Rule<z.output<Schema>>[]): Schema {
   const checked = rules.reduce(
-    (result, { holds, message, field }) => result.refine(holds, { message, path: field?.split('.') }),
+    (result, { holds, message, field }) => result.refine(holds, { error: message, path: field?.split('.') }),
     schema,
   );
   return checked.meta({
