@@ -24,27 +24,32 @@ interface Kubeconfig {
 const SERVICE_ACCOUNT = '/var/run/secrets/kubernetes.io/serviceaccount';
 
 /** Looks where kubectl does: the given file, $KUBECONFIG, ~/.kube/config, and then the pod's service account. */
-export function findAccess(path: string | undefined, context: string | undefined, env = process.env): Access {
+export function findAccess(
+  path: string | undefined,
+  context: string | undefined,
+  env = process.env,
+  serviceAccount = SERVICE_ACCOUNT,
+): Access {
   if (path !== undefined) return select([path], context);
   const listed = env.KUBECONFIG ? env.KUBECONFIG.split(delimiter) : [join(env.HOME ?? homedir(), '.kube', 'config')];
   const files = listed.filter((file) => existsSync(file));
   if (files.length > 0) return select(files, context);
   const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port } = env;
-  if (host && port && context === undefined) return inCluster(host, port);
+  if (host && port && context === undefined) return inCluster(host, port, serviceAccount);
   throw new ConfigError(
     `no cluster found: there is no ${listed.join(' or ')}. Pass --kubeconfig, set KUBECONFIG, or run in a pod`,
   );
 }
 
-function inCluster(host: string, port: string): Access {
-  const tokenFile = join(SERVICE_ACCOUNT, 'token');
+function inCluster(host: string, port: string, serviceAccount: string): Access {
+  const tokenFile = join(serviceAccount, 'token');
   if (!existsSync(tokenFile)) {
     throw new ConfigError(`no cluster found: there is no ${tokenFile}. Set automountServiceAccountToken on the pod`);
   }
   const server = `https://${isIPv6(host) ? `[${host}]` : host}:${port}`;
-  const namespaceFile = join(SERVICE_ACCOUNT, 'namespace');
+  const namespaceFile = join(serviceAccount, 'namespace');
   return {
-    cluster: { name: 'in-cluster', server, caFile: join(SERVICE_ACCOUNT, 'ca.crt'), skipTLSVerify: false },
+    cluster: { name: 'in-cluster', server, caFile: join(serviceAccount, 'ca.crt'), skipTLSVerify: false },
     user: { name: 'service-account', tokenFile },
     namespace: existsSync(namespaceFile) ? readFileSync(namespaceFile, 'utf8').trim() : 'default',
   };

@@ -17,8 +17,8 @@ interface Page {
   readonly items?: Stored[] | null;
 }
 
-/** About 2 MB of real pods, which is what the event loop parses in one go and the heap holds at one time. */
-const PAGE_SIZE = '250';
+/** Small enough that a page of pods is garbage before the collector promotes it. Larger pages raise peak memory. */
+const PAGE_SIZE = '100';
 const PAGE_TIMEOUT_MS = 30_000;
 
 /** Reads a consistent list, a page at a time, and returns its resourceVersion. */

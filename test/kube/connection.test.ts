@@ -18,6 +18,17 @@ describe('finding the cluster', () => {
     expect(() => findAccess(undefined, undefined, { HOME })).toThrow(/^no cluster found.*--kubeconfig/);
   });
 
+  test('in a pod, takes the service account and its namespace', () => {
+    const folder = join(writeFiles({ token: 'secret', namespace: 'mine\n' }), '..');
+    const env = { HOME: folder, KUBERNETES_SERVICE_HOST: '::1', KUBERNETES_SERVICE_PORT: '443' };
+    expect(findAccess(undefined, undefined, env, folder)).toMatchObject({
+      cluster: { server: 'https://[::1]:443', caFile: join(folder, 'ca.crt') },
+      user: { tokenFile: join(folder, 'token') },
+      namespace: 'mine',
+    });
+    expect(() => findAccess(undefined, undefined, env, join(folder, 'absent'))).toThrow('automountServiceAccountToken');
+  });
+
   test('in KUBECONFIG the first file wins, and missing ones are skipped', () => {
     const file = (host, name) =>
       writeFiles({ config: kubeconfigText({ server: `https://${host}.invalid` }, {}, name) });
