@@ -9,6 +9,14 @@ import { convertMetric, type RequestOf } from './convert-metric.ts';
 import type { Hpa } from './parse.ts';
 import type { HpaSpec } from './schema.ts';
 
+const BUILT_IN_VERSIONS: Readonly<Record<string, string>> = {
+  Deployment: 'apps/v1',
+  StatefulSet: 'apps/v1',
+  ReplicaSet: 'apps/v1',
+  ReplicationController: 'v1',
+};
+const ABSENT_OR_BUILT_IN = /^(|v1|(apps|extensions)\/v1(beta\d)?)$/;
+
 export interface ScalerManifest {
   readonly apiVersion: string;
   readonly kind: string;
@@ -51,16 +59,17 @@ export function convertHpa({ metadata, spec: hpa }: Hpa, requestOf: RequestOf = 
   return { scaler: JSON.parse(JSON.stringify(scaler)) as ScalerManifest, notes };
 }
 
-function convertTarget(
-  { apiVersion, kind, name }: HpaSpec['scaleTargetRef'],
-  notes: string[],
-): ScalerSpecInput['scaleTargetRef'] {
-  if (kind === 'ReplicationController') return { apiVersion: apiVersion || 'v1', kind, name };
-  const isBuiltIn = ['Deployment', 'StatefulSet', 'ReplicaSet'].includes(kind);
-  if (!isBuiltIn && !apiVersion)
-    throw new InputError(`spec.scaleTargetRef.apiVersion: write the group and version of ${kind}`);
-  if (!isBuiltIn || !/^(|v1|extensions\/v1beta1|apps\/v1beta[12])$/.test(apiVersion ?? ''))
-    return { apiVersion, kind, name };
-  if (apiVersion) notes.push(`The target's apiVersion became apps/v1: clusters serve no ${kind} in ${apiVersion}.`);
-  return { apiVersion: 'apps/v1', kind, name };
+function convertTarget(target: HpaSpec['scaleTargetRef'], notes: string[]): ScalerSpecInput['scaleTargetRef'] {
+  const { apiVersion = '', name } = target;
+  // The HPA takes a kind in lower case too.
+  const kind = Object.keys(BUILT_IN_VERSIONS).find((known) => known.toLowerCase() === target.kind.toLowerCase());
+  if (kind === undefined || !ABSENT_OR_BUILT_IN.test(apiVersion)) {
+    if (apiVersion !== '') return { apiVersion, kind: target.kind, name };
+    throw new InputError(`spec.scaleTargetRef.apiVersion: write the group and version of ${target.kind}`);
+  }
+  const served = BUILT_IN_VERSIONS[kind];
+  if (apiVersion !== '' && apiVersion !== served) {
+    notes.push(`The target's apiVersion is updated: clusters serve no ${kind} in ${apiVersion}.`);
+  }
+  return { apiVersion: served, kind, name };
 }

@@ -21,7 +21,11 @@ export const selector = z.strictObject({
     .optional(),
 });
 
-export const reference = z.strictObject({ apiVersion: z.string().optional(), kind: z.string(), name: z.string() });
+export const reference = z.strictObject({
+  apiVersion: z.string().optional(),
+  kind: z.string().regex(/^[a-z][a-z\d-]*$/i, 'write the name of a kind, such as Deployment'),
+  name: z.string().regex(/^\S*$/, 'write a name with no spaces'),
+});
 export const percentage = z.int().min(1);
 
 const metric = z.strictObject({ name: z.string(), selector: selector.optional() });

@@ -7,6 +7,14 @@ const MAX_DEPTH = 100;
 /** A few nested aliases can stand for billions of values, and whoever walks the result would meet them all. */
 const MAX_ALIASED_VALUES = 1_000_000;
 
+/** Likely causes, which the parser's own words do not reveal. */
+const HINTS = [
+  { sign: /^```/m, hint: ' Remove the ``` lines.' },
+  { sign: /[:-]\u00a0|^ *\u00a0/m, hint: ' The text has no-break spaces: replace them with plain ones.' },
+  { sign: /(?:^|[:-]) *\{\{/m, hint: ' If it is a template, render it first.' },
+  { sign: /^ *\/\//m, hint: ' JSON has no // comments.' },
+];
+
 export interface Document {
   readonly value: unknown;
   /** Where its content begins, from 1. */
@@ -16,7 +24,7 @@ export interface Document {
 /** The documents that are not empty. `name` is how messages call the text. Throws InputError. */
 export function parseDocuments(text: string, name: string): Document[] {
   // kubectl and jq write JSON objects one after another, with nothing between them.
-  const source = /^\s*\{/.test(text) ? text.replace(/(?<=^(?:\{.*)?\}[ \t]*\n+)\{/gm, '--- {') : text;
+  const source = /^\s*\{/.test(text) ? text.replace(/^(?:\{.*)?\}[ \t]*\n+(?=\{)/gm, '$&--- ') : text;
   try {
     const events = parseEvents(source, { maxDepth: MAX_DEPTH });
     const values = constructFromEvents(events, { source, schema: SCHEMA, maxTotalMergeKeys: MAX_ALIASED_VALUES });
@@ -32,9 +40,7 @@ export function parseDocuments(text: string, name: string): Document[] {
     if (!(error instanceof YAMLException)) throw error;
     const where = error.mark === undefined ? name : `${name}, line ${error.mark.line + 1}`;
     const reason = error.reason.replace(/ ?(?:"|!<|: ).*/s, '');
-    const hint = /\{\{.*\}\}/.test(source.split('\n', (error.mark?.line ?? 0) + 1).at(-1) ?? '')
-      ? ' If it is a template, render it first.'
-      : '';
+    const hint = HINTS.find(({ sign }) => sign.test(source))?.hint ?? '';
     throw new InputError(`${where}: this is not valid YAML or JSON (${reason}).${hint}`);
   }
 }

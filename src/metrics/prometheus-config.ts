@@ -56,8 +56,9 @@ async function readConfig(path: string): Promise<Record<string, SourceSettings>>
   const { parseDocuments } = await import('../input/documents.ts');
   const text = await readText(path === '-' ? './-' : path, Readable.from([]), MAX_CONFIG_BYTES);
   const [first, second] = parseDocuments(text, path);
+  if (first === undefined) throw new InputError(`${path} is empty. Define prometheus.sources, or leave --config out.`);
   if (second !== undefined) throw new InputError(`${path}, line ${second.line}: write one document, not several.`);
-  return parseConfig(first?.value, path);
+  return parseConfig(first.value, path);
 }
 
 function sourceOf(name: string, settings: SourceSettings, folder: string, where: string): PrometheusSource {

@@ -64,7 +64,7 @@ const config = z.strictObject({
 export type SourceSettings = z.output<typeof source>;
 
 export function parseConfig(document: unknown, file: string): Record<string, SourceSettings> {
-  const { data, error } = config.safeParse(document ?? {}, {
+  const { data, error } = config.safeParse(document, {
     error: (issue) => (issue.input === undefined ? 'this key is required' : undefined),
   });
   if (data !== undefined) return data.prometheus?.sources ?? {};

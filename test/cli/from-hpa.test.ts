@@ -1,0 +1,58 @@
+import { expect, test } from '@jest/globals';
+import { dump, loadAll } from 'js-yaml';
+import { hpaOf } from '../hpa/fixtures.ts';
+import { writeFiles } from '../kube/mock-server.ts';
+import { depas } from '../support/cli.ts';
+
+const yaml = (...objects) => objects.map((object) => dump(object)).join('---\n');
+const named = (name) => hpaOf({}, { name });
+const names = (scalers) => scalers.map(({ metadata }) => metadata.name);
+
+test('scalers go to standard output, and each note once to standard error', async () => {
+  const { status, stdout, stderr } = await depas(['from-hpa'], yaml(named('a'), { kind: 'Service' }, named('b')));
+  expect([status, names(loadAll(stdout))]).toEqual([0, ['a', 'b']]);
+  expect(stderr.trim().split('\n')).toEqual([
+    expect.stringMatching(/^note: a, b: An HPA without behavior/),
+    'note: Objects that are not HPAs are left out: Service.',
+    expect.stringContaining('until the HPA on its target is deleted'),
+  ]);
+});
+
+test('--dry-run sets spec.dryRun', async () => {
+  const specWith = async (...flags) =>
+    JSON.parse((await depas(['from-hpa', '-o', 'json', ...flags], yaml(hpaOf()))).stdout).spec;
+  expect(await specWith('--dry-run')).toEqual({ ...(await specWith()), dryRun: true });
+  expect(await specWith()).not.toHaveProperty('dryRun');
+});
+
+test('files and standard input combine, and the JSON of several scalers is a List', async () => {
+  const file = writeFiles({ 'hpa.json': Buffer.from(`\uFEFF${JSON.stringify(named('a'))}\r\n`, 'utf16le') });
+  const { kind, items } = JSON.parse((await depas(['from-hpa', file, '-', '-o', 'json'], yaml(named('b')))).stdout);
+  expect([kind, names(items)]).toEqual(['List', ['a', 'b']]);
+});
+
+test('a wrong HPA is named with its line and fails the command, and the others are still printed', async () => {
+  const { status, stdout, stderr } = await depas(['from-hpa'], yaml(hpaOf({ maxReplicas: 0 }), named('good')));
+  expect([status, names(loadAll(stdout))]).toEqual([2, ['good']]);
+  expect(stderr).toMatch(/error: web \(standard input, line 1\): spec.maxReplicas.*\nerror: 1 of 2 HPAs could not/);
+});
+
+test.each(['', 'kind: List\nitems: []', 'kind: Service'])(
+  'the input %j, which has no HPA, is an error',
+  async (input) => {
+    expect(await depas(['from-hpa'], input)).toEqual({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringContaining('no HorizontalPodAutoscaler'),
+    });
+  },
+);
+
+test('control characters in the input do not reach the terminal', async () => {
+  const { stdout, stderr } = await depas(
+    ['from-hpa'],
+    yaml(named('\x1b[2J'), hpaOf({}, { annotations: { a: '\x1b[2J' } })),
+  );
+  expect(stderr).toContain('?[2J');
+  expect(stdout + stderr).not.toContain('\x1b');
+});

@@ -1,0 +1,22 @@
+export const hpaOf = (spec = {}, { version = 'v2', ...metadata } = {}) => ({
+  apiVersion: `autoscaling/${version}`,
+  kind: 'HorizontalPodAutoscaler',
+  metadata: { name: 'web', ...metadata },
+  spec: { scaleTargetRef: { apiVersion: 'apps/v1', kind: 'Deployment', name: 'web' }, maxReplicas: 200, ...spec },
+});
+
+export const utilization = (averageUtilization) => ({ type: 'Utilization', averageUtilization });
+export const average = (averageValue) => ({ type: 'AverageValue', averageValue });
+export const value = (amount) => ({ type: 'Value', value: amount });
+
+export const RPS = { name: 'rps', selector: { matchLabels: { verb: 'GET' } } };
+export const INGRESS = { apiVersion: 'networking.k8s.io/v1', kind: 'Ingress', name: 'main' };
+
+export const resource = (name, target) => ({ type: 'Resource', resource: { name, target } });
+export const ofContainer = (container, target) => ({
+  type: 'ContainerResource',
+  containerResource: { name: 'cpu', container, target },
+});
+export const pods = (target) => ({ type: 'Pods', pods: { metric: RPS, target } });
+export const object = (target) => ({ type: 'Object', object: { describedObject: INGRESS, metric: RPS, target } });
+export const external = (target) => ({ type: 'External', external: { metric: RPS, target } });

@@ -1,0 +1,59 @@
+import { Readable } from 'node:stream';
+import { expect, test } from '@jest/globals';
+import { readManifests } from '../../src/input/manifests.ts';
+
+const read = (text) => readManifests('-', Readable.from([Buffer.from(text)]));
+const kinds = async (text) => (await read(text)).map(({ object }) => object.kind);
+
+test('documents come with their lines, and empty ones are skipped', async () => {
+  const manifests = await read(
+    '---\n# nothing\n---\nkind: A\n---\n---\n\nkind: List\nitems:\n- kind: B\n- kind: C\n---\n',
+  );
+  expect(manifests.map(({ where, object }) => `${where}: ${object.kind}`)).toEqual([
+    'standard input, line 4: A',
+    'standard input, line 8, item 1: B',
+    'standard input, line 8, item 2: C',
+  ]);
+});
+
+test.each([
+  ['nothing', '', []],
+  ['an empty list', 'kind: List\nitems: null', []],
+  ['JSON indented with tabs', '{\n\t"kind": "A",\n\t"spec": {\n\t\t"a": [\n\t\t\t1\n\t\t]\n\t}\n}', ['A']],
+  ['JSON with no indentation', '{\n"kind": "A",\n"a": [\n{\n"b": 1\n},\n{\n"b": 2\n}\n]\n}', ['A']],
+  ['a JSON array', '[{"kind": "A"}, {"kind": "B"}]', ['A', 'B']],
+  ['JSON objects one after another', '{\n  "kind": "A"\n}\n\n{\n  "kind": "B"\n}\n', ['A', 'B']],
+  ['JSON lines', '{"kind":"A"}\n{"kind":"B"}\n{"kind":"C"}', ['A', 'B', 'C']],
+  ['a list within a list', 'kind: List\nitems: [{kind: List, items: [{kind: A}]}]', ['A']],
+  ['a kind that only sounds like a list', 'kind: AllowList', ['AllowList']],
+])('reads %s', async (_, text, expected) => {
+  expect(await kinds(text)).toEqual(expected);
+});
+
+test("the items of the API server's typed list get its kind and version", async () => {
+  const [{ object }] = await read('{"apiVersion":"v1","kind":"PodList","items":[{"spec":{}}]}');
+  expect(object).toEqual({ apiVersion: 'v1', kind: 'Pod', spec: {} });
+});
+
+test('merge keys are expanded, and dates stay text', async () => {
+  const [{ object }] = await read('kind: A\na: &a {x: 1, y: 2030-01-01}\nb: {<<: *a, x: 2}');
+  expect(object.b).toEqual({ x: 2, y: '2030-01-01' });
+});
+
+const bomb = Array.from({ length: 12 }, (_, at) => `a${at + 1}: &a${at + 1} [${Array(9).fill(`*a${at}`)}]`).join('\n');
+
+test.each([
+  ['a repeated key', 'kind: A\nspec: 1\nspec: 2', /line 3: .*duplicated/],
+  ['a tab', 'kind: A\nspec:\n\ta: 1', /line 3: .*tab/],
+  ['a template', 'kind: A\n{{- if .Values.on }}\na: 1', /render it first/],
+  ['a Markdown fence', '```yaml\nkind: A\n```', /Remove the ``` lines/],
+  ['a no-break space', 'apiVersion:\u00a0v1\nkind: A', /no-break spaces/],
+  ["kubectl's table", 'NAME  REFERENCE\nweb   Deployment/web', /line 1: this is not a Kubernetes object/],
+  ['an object with no kind', 'kind: A\n---\nspec: {}', /line 3: the object has no "kind"/],
+  ['aliases that multiply', `kind: A\na0: &a0 x\n${bomb}`, /limit of 1,000,000 values/],
+  ['an alias within itself', 'kind: A\na: &a [*a]', /alias/],
+  ['deep nesting', '['.repeat(100_000), /maxDepth/],
+  ['more than 32 MiB', Buffer.alloc(32 * 2 ** 20 + 1, ' '), /limit of 32 MiB/],
+])('refuses %s', async (_, text, cause) => {
+  await expect(read(text)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(cause) });
+});

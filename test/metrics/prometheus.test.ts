@@ -1,0 +1,169 @@
+/** Faults that a real Prometheus does not show. test/long/prometheus.test.ts runs against the real one. */
+import { once } from 'node:events';
+import { rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { dirname, join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { expect, test } from '@jest/globals';
+import { loadPrometheusSources } from '../../src/metrics/prometheus-config.ts';
+import { longestRangeMs } from '../../src/metrics/prometheus/range.ts';
+import { atEnd, base64, until, writeFiles } from '../kube/mock-server.ts';
+import { failed, readerOf } from './fixtures.ts';
+
+const success = (value, more = {}) => ({
+  status: 'success',
+  data: { resultType: 'vector', result: [{ value: [1000.5, value] }] },
+  ...more,
+});
+
+/** `answer` returns a JSON body, or writes the reply itself. */
+async function mockPrometheus(answer, { settings = {}, files = {}, url = (host) => `http://${host}` } = {}) {
+  const requests = [];
+  const server = createServer(async (request, response) => {
+    const { method, headers, socket } = request;
+    const { pathname: path, searchParams } = new URL(request.url, 'http://mock');
+    const body = new URLSearchParams(await text(request));
+    const seen = {
+      method,
+      headers,
+      socket,
+      path,
+      response,
+      parameters: Object.fromEntries([...searchParams, ...body]),
+    };
+    const reply = answer(seen, requests.push(seen));
+    if (reply !== undefined) response.end(JSON.stringify(reply));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  atEnd(() => server.close().closeAllConnections());
+  const config = {
+    prometheus: { sources: { default: { url: url(`127.0.0.1:${server.address().port}`), ...settings } } },
+  };
+  const configPath = writeFiles({ 'config.yaml': JSON.stringify(config), ...files });
+  const read = readerOf({ prometheusSources: await loadPrometheusSources({ configPath }) });
+  const query = (promql = 'up', request = {}) =>
+    read({ type: 'Prometheus', prometheus: { query: promql, capacity: 10 } }, request);
+  return { requests, query, folder: dirname(configPath) };
+}
+
+test("a query stays one parameter, under the url's path and beside its parameters", async () => {
+  const { query, requests } = await mockPrometheus(() => success('25'), {
+    url: (host) => `http://${host}/thanos/?dedup=true`,
+  });
+  const promql = 'sum(rate(x{a="b&timeout=1h#+é"}[2m]))';
+  expect(await query(promql)).toEqual({ kind: 'total', sample: { load: 2.5, timeMs: 1_000_500, windowMs: 120_000 } });
+  await query(promql.repeat(200));
+  expect(requests).toMatchObject([
+    { method: 'GET', path: '/thanos/api/v1/query', parameters: { dedup: 'true', query: promql, timeout: '10' } },
+    { method: 'POST', parameters: { dedup: 'true', query: promql.repeat(200) } },
+  ]);
+});
+
+test('identical queries are sent once, and a namespace that is not listed gets no share', async () => {
+  const { query, requests } = await mockPrometheus(() => success('1'), { settings: { namespaces: ['shop', 'bank'] } });
+  const readings = await Promise.all(['shop', 'bank', 'guest'].map((namespace) => query('up', { namespace })));
+  expect(readings.map(({ kind, reason }) => reason ?? kind)).toEqual(['total', 'total', 'UnknownSource']);
+  expect(requests).toHaveLength(1);
+});
+
+test('a rotated token and header are picked up, and a lost file is named without its path', async () => {
+  const settings = { bearerTokenFile: 'token', headers: { 'X-Scope-OrgID': 7, 'X-Key': { file: 'key' } } };
+  const { query, requests, folder } = await mockPrometheus(() => success('1'), {
+    settings,
+    files: { token: '\uFEFFone\r\n', key: 'k1\n' },
+  });
+  await query();
+  expect(requests[0].headers).toMatchObject({ authorization: 'Bearer one', 'x-scope-orgid': '7', 'x-key': 'k1' });
+  writeFileSync(join(folder, 'token'), 'two');
+  writeFileSync(join(folder, 'key'), 'k2');
+  await until(async () => (await query()) && requests.at(-1).headers.authorization === 'Bearer two');
+  expect(requests.at(-1).headers['x-key']).toBe('k2');
+  rmSync(join(folder, 'token'));
+  let reading;
+  await until(async () => (reading = await query()).kind === 'failed');
+  expect(reading.message).toContain('bearerTokenFile cannot be read');
+  expect(reading.message).not.toContain(folder);
+});
+
+test.each([200, 400, 401, 422, 500])('credentials that an HTTP %d echoes reach no message', async (code) => {
+  const echo = ({ response, headers, parameters }) => {
+    response.writeHead(code);
+    const error = `${headers.authorization} pa/ss"word pa%2Fss%22word ${headers['x-key']} ${parameters.key}`;
+    return { status: 'error', errorType: 'bad_data', error };
+  };
+  const { query, requests } = await mockPrometheus(echo, {
+    url: (host) => `http://admin:pa%2Fss%22word@${host}?key=in-query`,
+    settings: { headers: { 'X-Key': 'in-header' } },
+  });
+  const { message } = await query();
+  const encoded = base64('admin:pa/ss"word');
+  expect(requests[0].headers.authorization).toBe(`Basic ${encoded}`);
+  expect(message).not.toMatch(new RegExp(`word|in-query|in-header|127|${encoded.slice(0, 12)}`));
+});
+
+test('a redirect is not followed', async () => {
+  const { query, requests } = await mockPrometheus(
+    ({ response }) => void response.writeHead(302, { location: '/elsewhere' }).end(),
+  );
+  expect(await query()).toEqual(failed('InvalidReply', expect.stringContaining('redirect')));
+  expect(requests).toHaveLength(1);
+});
+
+test('a reply without end is cut off at the limit', async () => {
+  const flood = (response) => response.write(Buffer.alloc(65_536), (error) => error || flood(response));
+  const { query, requests } = await mockPrometheus(({ response }) => void flood(response));
+  expect(await query()).toEqual(failed('InvalidReply', expect.stringContaining('1 MiB')));
+  await until(() => requests[0].socket.destroyed);
+});
+
+test('a reply that stalls times out and frees its connection', async () => {
+  const { query, requests } = await mockPrometheus(({ response }) => void response.write('{'), {
+    settings: { timeoutSeconds: 0.5 },
+  });
+  expect(await query()).toMatchObject({ reason: 'SourceTimeout' });
+  await until(() => requests.every(({ socket }) => socket.destroyed));
+});
+
+test('a query that hangs holds up no other', async () => {
+  const { query } = await mockPrometheus(({ parameters }) => (parameters.query === 'up' ? success('10') : undefined));
+  const stuck = Array.from({ length: 50 }, (_, index) => query(`stuck${index}`));
+  expect(await Promise.race([...stuck, query()])).toMatchObject({ sample: { load: 1 } });
+});
+
+test('a reused connection that breaks is replaced, and a new one that breaks is reported', async () => {
+  const { query } = await mockPrometheus(({ socket }, count) =>
+    count === 1 || count === 3 ? success('1') : void socket.destroy(),
+  );
+  await query('first');
+  expect(await query('second')).toMatchObject({ kind: 'total' });
+  expect(await query('third')).toEqual(failed('SourceUnreachable', expect.stringContaining('ECONNRESET')));
+});
+
+test.each([
+  ['a login page', '<html>'],
+  ['an empty value', JSON.stringify(success(''))],
+  ['a null value', JSON.stringify(success(null))],
+  ['no data', '{"status":"success","data":null}'],
+])('%s is not a zero', async (_, body) => {
+  const { query } = await mockPrometheus(({ response }) => void response.end(body));
+  expect(await query()).toMatchObject({ reason: 'InvalidReply' });
+});
+
+test.each([
+  ['store 10.0.0.1 is down', false, 'failed'],
+  ['store 10.0.0.1 is down', true, 'total'],
+  ['PromQL info: metric might not be a counter', false, 'total'],
+])('the warning "%s" with acceptWarnings %s gives %s', async (warning, acceptWarnings, kind) => {
+  const { query } = await mockPrometheus(() => success('1', { warnings: [warning] }), { settings: { acceptWarnings } });
+  expect(await query()).toMatchObject({ kind });
+});
+
+test.each([
+  ['up', 0],
+  ['rate(a[30s]) / rate(b[ 1m30s ])', 90_000],
+  ['max_over_time(rate(a[1m])[5m:10s])', 300_000],
+  ['a{path=~"[1h]"} # [1d]', 0],
+  ['rate(a[500ms])', 500],
+])('%s looks back %d ms', (promql, ms) => {
+  expect(longestRangeMs(promql)).toBe(ms);
+});
