@@ -1,0 +1,955 @@
+# Generated from src/api by "npm run generate".
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: depasscalers.depas.io
+spec:
+  group: depas.io
+  scope: Namespaced
+  names:
+    kind: DepasScaler
+    listKind: DepasScalerList
+    plural: depasscalers
+    singular: depasscaler
+    shortNames:
+      - depas
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Target
+          type: string
+          jsonPath: .spec.scaleTargetRef.name
+        - name: Load
+          type: number
+          jsonPath: .status.load
+        - name: Desired
+          type: number
+          jsonPath: .spec.desiredLoad
+        - name: Delta
+          type: number
+          jsonPath: .status.delta
+        - name: Replicas
+          type: integer
+          jsonPath: .status.currentReplicas
+        - name: Min
+          type: integer
+          jsonPath: .spec.minReplicas
+        - name: Max
+          type: integer
+          jsonPath: .spec.maxReplicas
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+        - name: Source
+          type: string
+          jsonPath: .status.deltaSource
+          priority: 1
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].reason
+          priority: 1
+        - name: Last-Scale
+          type: date
+          jsonPath: .status.lastScaleTime
+          priority: 1
+      schema:
+        openAPIV3Schema:
+          type: object
+          properties:
+            spec:
+              type: object
+              properties:
+                scaleTargetRef:
+                  type: object
+                  properties:
+                    apiVersion:
+                      default: apps/v1
+                      description: The target's group and version.
+                      type: string
+                      maxLength: 317
+                      x-kubernetes-validations:
+                        - rule: self.matches('^([a-z0-9][a-z0-9.-]*/)?[a-z][a-z0-9]*$')
+                          message: write a group and version, such as apps/v1
+                    kind:
+                      default: Deployment
+                      description: The target's kind.
+                      type: string
+                      minLength: 1
+                      maxLength: 63
+                    name:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      x-kubernetes-validations:
+                        - rule: '!(self in [''.'', ''..'']) && !self.contains(''/'') && !self.contains(''%'')'
+                          message: write only the target's name, with no "/" or "%"
+                      description: The target's name.
+                  required:
+                    - name
+                  description: >-
+                    What to scale: a Deployment, StatefulSet, ReplicaSet or anything else with /scale, in this
+                    namespace.
+                minReplicas:
+                  default: 1
+                  description: The fewest replicas. 0 needs an Object, External or Prometheus metric, which can wake the fleet.
+                  type: integer
+                  minimum: 0
+                  maximum: 1000000
+                maxReplicas:
+                  type: integer
+                  minimum: 1
+                  maximum: 1000000
+                  description: The most replicas.
+                desiredLoad:
+                  default: 0.7
+                  description: >-
+                    L0, the average load to aim for, as a fraction of one pod's capacity: 0.7 is 70%. Above 1 suits
+                    burstable pods. Under 10.
+                  type: number
+                  x-kubernetes-validations:
+                    - rule: self > 0.0 && self < 10.0
+                      message: 'desiredLoad is a fraction of one pod''s capacity, above 0 and under 10: for 70% write 0.7'
+                      messageExpression: >-
+                        self >= 10.0 && self < 1000.0 ? 'desiredLoad is a fraction, not a percentage: for %s%% write
+                        %s'.format([self, self / 100.0]) : ''
+                correctnessProbability:
+                  default: 0.99
+                  description: >-
+                    P0, the least probability with which one cycle must bring the load into the band. A higher one
+                    widens the band.
+                  type: number
+                  x-kubernetes-validations:
+                    - rule: self > 0.0 && self < 1.0
+                      message: 'correctnessProbability is a fraction above 0 and under 1: for 99% write 0.99'
+                band:
+                  description: >-
+                    Nothing changes while the load is within δ of desiredLoad. δ is tuned from correctnessProbability
+                    and the replica count, and narrows as the fleet grows. All values are in units of load.
+                  default: {}
+                  type: object
+                  properties:
+                    delta:
+                      description: A fixed δ, in place of the tuned one.
+                      type: number
+                      x-kubernetes-validations:
+                        - rule: self > 0.0
+                          message: write a half-width above 0, in units of load, such as 0.05
+                    minDelta:
+                      description: The least δ. Raise it if noise in the load moves a large fleet too often.
+                      type: number
+                      x-kubernetes-validations:
+                        - rule: self > 0.0
+                          message: write a half-width above 0, in units of load, such as 0.05
+                    maxDelta:
+                      description: >-
+                        The greatest δ, and the δ of a fleet too small for the tuner. By default a tenth of desiredLoad,
+                        the HPA's tolerance; that default does not cap a tuned δ with Independent draws.
+                      type: number
+                      x-kubernetes-validations:
+                        - rule: self > 0.0
+                          message: write a half-width above 0, in units of load, such as 0.05
+                  x-kubernetes-validations:
+                    - rule: '!has(self.delta) || !(has(self.minDelta) || has(self.maxDelta))'
+                      message: write either delta, for a fixed band, or minDelta and maxDelta, to bound the tuned one
+                    - rule: '!has(self.minDelta) || !has(self.maxDelta) || self.minDelta <= self.maxDelta'
+                      message: write a minDelta that is at most maxDelta
+                      fieldPath: .minDelta
+                draws:
+                  default: Auto
+                  description: >-
+                    How the pods decide outside the band. Independent: each tosses its own coin. Coordinated: each has
+                    the same chance, but the total is pinned to within one pod. Auto: independent wherever that meets
+                    correctnessProbability, else coordinated.
+                  type: string
+                  enum:
+                    - Auto
+                    - Independent
+                    - Coordinated
+                periodSeconds:
+                  default: 15
+                  description: The time between cycles.
+                  type: integer
+                  minimum: 1
+                  maximum: 86400
+                warmUpSeconds:
+                  default: 0
+                  description: >-
+                    For this long after it becomes Ready, a pod counts towards growth with at most the other pods' mean
+                    load.
+                  type: integer
+                  minimum: 0
+                  maximum: 86400
+                maxSampleAgeSeconds:
+                  default: 180
+                  description: An older sample counts as missing.
+                  type: integer
+                  minimum: 1
+                  maximum: 86400
+                victims:
+                  default: Idlest
+                  description: >-
+                    Which pods of a Deployment or ReplicaSet go in a shrink, as best effort. Idlest: those with the
+                    least load. Drawn: those whose draw came up. Any: Kubernetes chooses, and no pod is written to.
+                  type: string
+                  enum:
+                    - Idlest
+                    - Drawn
+                    - Any
+                paused:
+                  default: false
+                  description: Keep measuring, and change nothing.
+                  type: boolean
+                dryRun:
+                  default: false
+                  description: Decide and record the decisions in the status, and change nothing. Works beside a live HPA.
+                  type: boolean
+                seed:
+                  description: Makes the draws repeatable.
+                  type: integer
+                  minimum: 0
+                  maximum: 4294967295
+                fallback:
+                  description: Grows the fleet while every metric is failing. It never lowers the count.
+                  type: object
+                  properties:
+                    afterSeconds:
+                      default: 60
+                      description: How long every metric must have been failing.
+                      type: integer
+                      minimum: 0
+                      maximum: 86400
+                    replicas:
+                      type: integer
+                      minimum: 1
+                      maximum: 1000000
+                      description: The count to grow to, within maxReplicas.
+                  required:
+                    - replicas
+                behavior:
+                  description: Stabilization and rate limits, in the HPA's shape.
+                  default: {}
+                  type: object
+                  properties:
+                    scaleUp:
+                      description: Rules for growing.
+                      default: {}
+                      type: object
+                      properties:
+                        stabilizationWindowSeconds:
+                          default: 0
+                          description: Growth follows the lowest demand of this much observed time.
+                          type: integer
+                          minimum: 0
+                          maximum: 3600
+                        selectPolicy:
+                          default: Max
+                          description: >-
+                            Max follows the policy that allows the most change and Min the least. Disabled forbids this
+                            direction.
+                          type: string
+                          enum:
+                            - Max
+                            - Min
+                            - Disabled
+                        policies:
+                          description: Limits on the rate of change. Without any, there is no limit.
+                          maxItems: 20
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              type:
+                                type: string
+                                enum:
+                                  - Pods
+                                  - Percent
+                                description: Whether `value` is a number of pods or a percentage of the fleet.
+                              value:
+                                type: integer
+                                minimum: 1
+                                maximum: 2147483647
+                                description: The most change allowed within the period.
+                              periodSeconds:
+                                type: integer
+                                minimum: 1
+                                maximum: 1800
+                                description: The period that the limit covers.
+                            required:
+                              - type
+                              - value
+                              - periodSeconds
+                    scaleDown:
+                      description: Rules for shrinking.
+                      default: {}
+                      type: object
+                      properties:
+                        stabilizationWindowSeconds:
+                          default: 300
+                          description: >-
+                            Shrinking follows the highest demand of this much observed time. A restart begins the window
+                            anew.
+                          type: integer
+                          minimum: 0
+                          maximum: 3600
+                        selectPolicy:
+                          default: Max
+                          description: >-
+                            Max follows the policy that allows the most change and Min the least. Disabled forbids this
+                            direction.
+                          type: string
+                          enum:
+                            - Max
+                            - Min
+                            - Disabled
+                        policies:
+                          description: Limits on the rate of change. Without any, there is no limit.
+                          maxItems: 20
+                          type: array
+                          items:
+                            type: object
+                            properties:
+                              type:
+                                type: string
+                                enum:
+                                  - Pods
+                                  - Percent
+                                description: Whether `value` is a number of pods or a percentage of the fleet.
+                              value:
+                                type: integer
+                                minimum: 1
+                                maximum: 2147483647
+                                description: The most change allowed within the period.
+                              periodSeconds:
+                                type: integer
+                                minimum: 1
+                                maximum: 1800
+                                description: The period that the limit covers.
+                            required:
+                              - type
+                              - value
+                              - periodSeconds
+                metrics:
+                  description: What to measure. The metric that asks for the most pods governs. While one fails, nothing shrinks.
+                  default:
+                    - type: Resource
+                      resource:
+                        name: cpu
+                  minItems: 1
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        enum:
+                          - Resource
+                          - Pods
+                          - Object
+                          - External
+                          - Prometheus
+                        description: Where the metric comes from. Fill in the field of the same name.
+                      desiredLoad:
+                        description: This metric's own desired load; by default, the scaler's.
+                        type: number
+                        x-kubernetes-validations:
+                          - rule: self > 0.0 && self < 10.0
+                            message: 'desiredLoad is a fraction of one pod''s capacity, above 0 and under 10: for 70% write 0.7'
+                            messageExpression: >-
+                              self >= 10.0 && self < 1000.0 ? 'desiredLoad is a fraction, not a percentage: for %s%%
+                              write %s'.format([self, self / 100.0]) : ''
+                      resource:
+                        description: CPU or memory of each pod, from metrics.k8s.io.
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            enum:
+                              - cpu
+                              - memory
+                            description: The resource to measure.
+                          container:
+                            description: Measure this container only, not the whole pod.
+                            type: string
+                            minLength: 1
+                            maxLength: 63
+                          capacity:
+                            description: >-
+                              The usage that counts as a load of 1; by default, the request. A quantity: 50, "0.5", 500m
+                              or 2Gi. A fraction needs its quotes.
+                            anyOf:
+                              - type: integer
+                              - type: string
+                            x-kubernetes-int-or-string: true
+                            x-kubernetes-validations:
+                              - rule: >-
+                                  type(self) == int ? self > 0 : isQuantity(self) &&
+                                  quantity(self).isGreaterThan(quantity('0'))
+                                message: >-
+                                  capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
+                                  "0.5", 500m or 2Gi
+                            maxLength: 64
+                        required:
+                          - name
+                      pods:
+                        description: A metric of each pod, from custom.metrics.k8s.io.
+                        type: object
+                        properties:
+                          metric:
+                            type: object
+                            properties:
+                              name:
+                                type: string
+                                minLength: 1
+                                maxLength: 253
+                                x-kubernetes-validations:
+                                  - rule: '!(self in [''.'', ''..'']) && !self.contains(''/'') && !self.contains(''%'')'
+                                    message: write only the metric's name, with no "/" or "%"
+                                description: The metric's name, as the metrics adapter serves it.
+                              selector:
+                                description: Narrows the metric by its own labels, not by the pods'.
+                                type: object
+                                properties:
+                                  matchLabels:
+                                    description: Labels that a series must have.
+                                    type: object
+                                    additionalProperties:
+                                      type: string
+                                      maxLength: 253
+                                  matchExpressions:
+                                    description: Tests that its labels must pass.
+                                    maxItems: 20
+                                    type: array
+                                    items:
+                                      type: object
+                                      properties:
+                                        key:
+                                          type: string
+                                          minLength: 1
+                                          maxLength: 317
+                                          description: The label's name.
+                                        operator:
+                                          type: string
+                                          enum:
+                                            - In
+                                            - NotIn
+                                            - Exists
+                                            - DoesNotExist
+                                          description: How the label is compared.
+                                        values:
+                                          description: The values, for In and NotIn.
+                                          maxItems: 100
+                                          type: array
+                                          items:
+                                            type: string
+                                            maxLength: 253
+                                      required:
+                                        - key
+                                        - operator
+                            required:
+                              - name
+                            description: Which metric to read.
+                          capacity:
+                            anyOf:
+                              - type: integer
+                              - type: string
+                            x-kubernetes-int-or-string: true
+                            x-kubernetes-validations:
+                              - rule: >-
+                                  type(self) == int ? self > 0 : isQuantity(self) &&
+                                  quantity(self).isGreaterThan(quantity('0'))
+                                message: >-
+                                  capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
+                                  "0.5", 500m or 2Gi
+                            description: >-
+                              The amount of the metric that one pod can handle. A quantity: 50, "0.5", 500m or 2Gi. A
+                              fraction needs its quotes.
+                            maxLength: 64
+                        required:
+                          - metric
+                          - capacity
+                      object:
+                        description: A metric of one object, such as an Ingress, from custom.metrics.k8s.io.
+                        type: object
+                        properties:
+                          describedObject:
+                            type: object
+                            properties:
+                              apiVersion:
+                                default: v1
+                                description: The object's group and version.
+                                type: string
+                                maxLength: 317
+                                x-kubernetes-validations:
+                                  - rule: self.matches('^([a-z0-9][a-z0-9.-]*/)?[a-z][a-z0-9]*$')
+                                    message: write a group and version, such as apps/v1
+                              kind:
+                                type: string
+                                minLength: 1
+                                maxLength: 63
+                                description: The object's kind.
+                              name:
+                                type: string
+                                minLength: 1
+                                maxLength: 253
+                                x-kubernetes-validations:
+                                  - rule: '!(self in [''.'', ''..'']) && !self.contains(''/'') && !self.contains(''%'')'
+                                    message: write only the object's name, with no "/" or "%"
+                                description: The object's name.
+                            required:
+                              - kind
+                              - name
+                            description: The object that the metric describes, in the scaler's namespace.
+                          metric:
+                            type: object
+                            properties:
+                              name:
+                                type: string
+                                minLength: 1
+                                maxLength: 253
+                                x-kubernetes-validations:
+                                  - rule: '!(self in [''.'', ''..'']) && !self.contains(''/'') && !self.contains(''%'')'
+                                    message: write only the metric's name, with no "/" or "%"
+                                description: The metric's name, as the metrics adapter serves it.
+                              selector:
+                                description: Narrows the metric by its own labels, not by the pods'.
+                                type: object
+                                properties:
+                                  matchLabels:
+                                    description: Labels that a series must have.
+                                    type: object
+                                    additionalProperties:
+                                      type: string
+                                      maxLength: 253
+                                  matchExpressions:
+                                    description: Tests that its labels must pass.
+                                    maxItems: 20
+                                    type: array
+                                    items:
+                                      type: object
+                                      properties:
+                                        key:
+                                          type: string
+                                          minLength: 1
+                                          maxLength: 317
+                                          description: The label's name.
+                                        operator:
+                                          type: string
+                                          enum:
+                                            - In
+                                            - NotIn
+                                            - Exists
+                                            - DoesNotExist
+                                          description: How the label is compared.
+                                        values:
+                                          description: The values, for In and NotIn.
+                                          maxItems: 100
+                                          type: array
+                                          items:
+                                            type: string
+                                            maxLength: 253
+                                      required:
+                                        - key
+                                        - operator
+                            required:
+                              - name
+                            description: Which metric to read.
+                          capacity:
+                            anyOf:
+                              - type: integer
+                              - type: string
+                            x-kubernetes-int-or-string: true
+                            x-kubernetes-validations:
+                              - rule: >-
+                                  type(self) == int ? self > 0 : isQuantity(self) &&
+                                  quantity(self).isGreaterThan(quantity('0'))
+                                message: >-
+                                  capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
+                                  "0.5", 500m or 2Gi
+                            description: >-
+                              The amount of the metric that one pod can handle. A quantity: 50, "0.5", 500m or 2Gi. A
+                              fraction needs its quotes.
+                            maxLength: 64
+                          valueIs:
+                            default: Total
+                            description: >-
+                              Total: the value is the whole fleet's, like a queue's length. PerPod: it is already an
+                              average, as with the HPA's `type: Value`.
+                            type: string
+                            enum:
+                              - Total
+                              - PerPod
+                        required:
+                          - describedObject
+                          - metric
+                          - capacity
+                      external:
+                        description: A metric from outside the cluster, from external.metrics.k8s.io. Its series are summed.
+                        type: object
+                        properties:
+                          metric:
+                            type: object
+                            properties:
+                              name:
+                                type: string
+                                minLength: 1
+                                maxLength: 253
+                                x-kubernetes-validations:
+                                  - rule: '!(self in [''.'', ''..'']) && !self.contains(''/'') && !self.contains(''%'')'
+                                    message: write only the metric's name, with no "/" or "%"
+                                description: The metric's name, as the metrics adapter serves it.
+                              selector:
+                                description: Narrows the metric by its own labels, not by the pods'.
+                                type: object
+                                properties:
+                                  matchLabels:
+                                    description: Labels that a series must have.
+                                    type: object
+                                    additionalProperties:
+                                      type: string
+                                      maxLength: 253
+                                  matchExpressions:
+                                    description: Tests that its labels must pass.
+                                    maxItems: 20
+                                    type: array
+                                    items:
+                                      type: object
+                                      properties:
+                                        key:
+                                          type: string
+                                          minLength: 1
+                                          maxLength: 317
+                                          description: The label's name.
+                                        operator:
+                                          type: string
+                                          enum:
+                                            - In
+                                            - NotIn
+                                            - Exists
+                                            - DoesNotExist
+                                          description: How the label is compared.
+                                        values:
+                                          description: The values, for In and NotIn.
+                                          maxItems: 100
+                                          type: array
+                                          items:
+                                            type: string
+                                            maxLength: 253
+                                      required:
+                                        - key
+                                        - operator
+                            required:
+                              - name
+                            description: Which metric to read.
+                          capacity:
+                            anyOf:
+                              - type: integer
+                              - type: string
+                            x-kubernetes-int-or-string: true
+                            x-kubernetes-validations:
+                              - rule: >-
+                                  type(self) == int ? self > 0 : isQuantity(self) &&
+                                  quantity(self).isGreaterThan(quantity('0'))
+                                message: >-
+                                  capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
+                                  "0.5", 500m or 2Gi
+                            description: >-
+                              The amount of the metric that one pod can handle. A quantity: 50, "0.5", 500m or 2Gi. A
+                              fraction needs its quotes.
+                            maxLength: 64
+                          valueIs:
+                            default: Total
+                            description: >-
+                              Total: the value is the whole fleet's, like a queue's length. PerPod: it is already an
+                              average, as with the HPA's `type: Value`.
+                            type: string
+                            enum:
+                              - Total
+                              - PerPod
+                        required:
+                          - metric
+                          - capacity
+                      prometheus:
+                        description: An instant query, sent straight to Prometheus.
+                        type: object
+                        properties:
+                          source:
+                            default: default
+                            description: The name of a Prometheus that the operator's administrator has defined. Not a URL.
+                            type: string
+                            minLength: 1
+                            maxLength: 63
+                          query:
+                            type: string
+                            minLength: 1
+                            maxLength: 8192
+                            description: PromQL that gives exactly one series or a scalar.
+                          capacity:
+                            anyOf:
+                              - type: integer
+                              - type: string
+                            x-kubernetes-int-or-string: true
+                            x-kubernetes-validations:
+                              - rule: >-
+                                  type(self) == int ? self > 0 : isQuantity(self) &&
+                                  quantity(self).isGreaterThan(quantity('0'))
+                                message: >-
+                                  capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
+                                  "0.5", 500m or 2Gi
+                            description: >-
+                              The amount of the metric that one pod can handle. A quantity: 50, "0.5", 500m or 2Gi. A
+                              fraction needs its quotes.
+                            maxLength: 64
+                          valueIs:
+                            default: Total
+                            description: >-
+                              Total: the value is the whole fleet's, like a queue's length. PerPod: it is already an
+                              average, as with the HPA's `type: Value`.
+                            type: string
+                            enum:
+                              - Total
+                              - PerPod
+                        required:
+                          - query
+                          - capacity
+                    required:
+                      - type
+                    x-kubernetes-validations:
+                      - rule: (self.type == 'Resource') == has(self.resource)
+                        message: '"type: Resource" and the field "resource" go together: write both or neither'
+                      - rule: (self.type == 'Pods') == has(self.pods)
+                        message: '"type: Pods" and the field "pods" go together: write both or neither'
+                      - rule: (self.type == 'Object') == has(self.object)
+                        message: '"type: Object" and the field "object" go together: write both or neither'
+                      - rule: (self.type == 'External') == has(self.external)
+                        message: '"type: External" and the field "external" go together: write both or neither'
+                      - rule: (self.type == 'Prometheus') == has(self.prometheus)
+                        message: '"type: Prometheus" and the field "prometheus" go together: write both or neither'
+              required:
+                - scaleTargetRef
+                - maxReplicas
+              x-kubernetes-validations:
+                - rule: '!has(self.maxReplicas) || self.minReplicas <= self.maxReplicas'
+                  message: write a minReplicas that is at most maxReplicas
+                  fieldPath: .minReplicas
+                - rule: self.minReplicas > 0 || self.metrics.exists(m, m.type in ['Object', 'External', 'Prometheus'])
+                  message: 'with no pods there is nothing to measure: add an Object, External or Prometheus metric, or write 1'
+                  fieldPath: .minReplicas
+                - rule: '!has(self.band.delta) || self.band.delta < self.desiredLoad'
+                  message: write a delta under desiredLoad; it is in units of load, so 5 points are 0.05
+                  fieldPath: .band.delta
+                - rule: '!has(self.band.minDelta) || self.band.minDelta < self.desiredLoad'
+                  message: write a minDelta under desiredLoad; it is in units of load, so 5 points are 0.05
+                  fieldPath: .band.minDelta
+                - rule: '!has(self.band.maxDelta) || self.band.maxDelta < self.desiredLoad'
+                  message: write a maxDelta under desiredLoad; it is in units of load, so 5 points are 0.05
+                  fieldPath: .band.maxDelta
+              description: What to scale and how. Only scaleTargetRef.name and maxReplicas are required.
+            status:
+              description: What the last cycle saw and did. Small moves of the load may take up to a minute to show.
+              default:
+                observedGeneration: -1
+              type: object
+              properties:
+                observedGeneration:
+                  default: -1
+                  description: The generation that this status describes; -1 before the first cycle.
+                  type: integer
+                targetUID:
+                  description: The target that this status describes. A new target starts afresh.
+                  type: string
+                currentReplicas:
+                  description: The target's spec.replicas when the cycle began.
+                  type: integer
+                proposedReplicas:
+                  description: The count that the cycle wanted, before limits.
+                  type: integer
+                desiredReplicas:
+                  description: The count that the cycle set, or in a dry run would have set.
+                  type: integer
+                pods:
+                  description: The target's pods, without those that are terminating or finished.
+                  type: object
+                  properties:
+                    serving:
+                      type: integer
+                      description: Running and Ready.
+                    starting:
+                      type: integer
+                      description: Not yet Ready.
+                    failing:
+                      type: integer
+                      description: Once Ready, and no longer.
+                  required:
+                    - serving
+                    - starting
+                    - failing
+                load:
+                  description: The load of the metric that asks for the most pods, on the scale of spec.desiredLoad.
+                  type: number
+                delta:
+                  description: δ, the band's half-width.
+                  type: number
+                deltaSource:
+                  description: 'Where δ came from: Chernoff, MaxDelta, MinDelta or Fixed.'
+                  type: string
+                chernoffDelta:
+                  description: The tuner's δ. Absent for a fleet too small to have one.
+                  type: number
+                metrics:
+                  description: Each metric's load, or why it has none.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        description: The metric's type.
+                      name:
+                        type: string
+                        description: The metric's name, or the start of its query.
+                      load:
+                        description: Its work over the replica count, as a fraction of one pod's capacity.
+                        type: number
+                      desiredLoad:
+                        description: The load that it aims for.
+                        type: number
+                      podsWithoutSample:
+                        description: Pods with no usable sample, if any.
+                        type: integer
+                      reason:
+                        description: Why it has no load, in one word.
+                        type: string
+                      message:
+                        description: Why it has no load, and what to do about it.
+                        type: string
+                    required:
+                      - type
+                      - name
+                lastScaleTime:
+                  description: When the scaler last changed the count.
+                  type: string
+                  format: date-time
+                decisions:
+                  description: The last 10 decisions that changed the count, or would have in a dry run. Newest first.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      time:
+                        type: string
+                        format: date-time
+                        description: When it was made.
+                      from:
+                        type: integer
+                        description: The count before.
+                      to:
+                        type: integer
+                        description: The count after.
+                      cause:
+                        description: >-
+                          Draw (the load left the band), Clamp (the count was outside min and max), Fallback, Wake or
+                          Sleep.
+                        type: string
+                      load:
+                        description: The load that was acted on, after stabilization.
+                        type: number
+                      delta:
+                        description: The δ in force.
+                        type: number
+                      probability:
+                        description: >-
+                          pi = |load − desiredLoad|/desiredLoad: a pod's chance to leave, or the mean number of pods
+                          that it adds.
+                        type: number
+                      draws:
+                        description: Independent or Coordinated.
+                        type: string
+                      correctnessProbability:
+                        description: The exact probability that such draws land in the band.
+                        type: number
+                      proposed:
+                        description: The count before limits, where one applied.
+                        type: integer
+                      limitedBy:
+                        description: The limit that applied.
+                        type: string
+                      dryRun:
+                        description: True if the change was not made.
+                        type: boolean
+                      replay:
+                        description: With `from` and `draws`, all that is needed to repeat the draws.
+                        type: object
+                        properties:
+                          seed:
+                            type: integer
+                            description: The seed of this decision's random numbers.
+                          demandPods:
+                            type: number
+                            description: The pods that the demand asked for, unrounded.
+                          epsilon:
+                            type: number
+                            description: δ/desiredLoad, unrounded.
+                          outgrownReplicas:
+                            description: The count that the fleet had last outgrown.
+                            type: integer
+                        required:
+                          - seed
+                          - demandPods
+                          - epsilon
+                    required:
+                      - time
+                      - from
+                      - to
+                conditions:
+                  description: >-
+                    Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false,
+                    PodsStarted and CorrectnessMet.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        description: What the condition is about.
+                      status:
+                        type: string
+                        enum:
+                          - 'True'
+                          - 'False'
+                          - Unknown
+                        description: Whether it holds.
+                      reason:
+                        type: string
+                        description: Why, in one word.
+                      message:
+                        type: string
+                        description: Why, and what to do about it.
+                      lastTransitionTime:
+                        type: string
+                        format: date-time
+                        description: When `status` last changed.
+                      observedGeneration:
+                        description: The generation that the condition describes.
+                        type: integer
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+          required:
+            - spec
+          description: >-
+            Keeps a workload's average load within a band around a desired load. Outside the band, each pod decides at
+            random whether to add pods or to remove itself.

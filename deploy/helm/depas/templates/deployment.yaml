@@ -1,0 +1,112 @@
+{{- $name := include "depas.name" . }}
+{{- $lease := .Values.leaseName | default $name }}
+{{- $annotations := deepCopy (.Values.podAnnotations | default dict) }}
+{{- with .Values.config }}
+{{- /* The operator reads its config once, so a change must replace the pods. */}}
+{{- $_ := set $annotations "checksum/config" (toYaml . | sha256sum) }}
+{{- end }}
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  {{- include "depas.metadata" . | nindent 2 }}
+spec:
+  replicas: {{ .Values.replicas }}
+  strategy:
+    rollingUpdate: { maxSurge: 1, maxUnavailable: 0 }
+  selector:
+    matchLabels:
+      {{- include "depas.selector" . | nindent 6 }}
+  template:
+    metadata:
+      labels:
+        {{- merge (include "depas.selector" . | fromYaml) (.Values.podLabels | default dict) | toYaml | nindent 8 }}
+      {{- with $annotations }}
+      annotations:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+    spec:
+      serviceAccountName: {{ $name }}
+      {{- range $field, $value := pick .Values "imagePullSecrets" "priorityClassName" "nodeSelector" "tolerations" "affinity" }}
+      {{- if $value }}
+      {{- dict $field $value | toYaml | nindent 6 }}
+      {{- end }}
+      {{- end }}
+      securityContext:
+        runAsNonRoot: true
+        seccompProfile: { type: RuntimeDefault }
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              {{- include "depas.selector" . | nindent 14 }}
+      containers:
+        - name: operator
+          {{- with .Values.image }}
+          {{- if .digest }}
+          image: {{ printf "%s@%s" .repository .digest | quote }}
+          {{- else }}
+          image: {{ printf "%s:%s" .repository (.tag | default $.Chart.AppVersion) | quote }}
+          {{- end }}
+          {{- end }}
+          args:
+            - operator
+            - --leader-elect
+            - --http-address=:8080
+            {{- if ne $lease "depas" }}
+            - --lease-name={{ $lease }}
+            {{- end }}
+            {{- range .Values.namespaces }}
+            - --namespace={{ . }}
+            {{- end }}
+            {{- with .Values.scalerSelector }}
+            - {{ printf "--scaler-selector=%s" . | quote }}
+            {{- end }}
+            {{- with .Values.prometheusUrl }}
+            - {{ printf "--prometheus-url=%s" . | quote }}
+            {{- end }}
+            {{- if .Values.config }}
+            - --config=/etc/depas/config/config.yaml
+            {{- end }}
+            {{- range .Values.extraArgs }}
+            - {{ quote . }}
+            {{- end }}
+          {{- with .Values.extraEnv }}
+          env:
+            {{- toYaml . | nindent 12 }}
+          {{- end }}
+          ports:
+            - { name: http, containerPort: 8080 }
+          livenessProbe:
+            httpGet: { path: /healthz, port: http }
+            periodSeconds: 10
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: { path: /readyz, port: http }
+            periodSeconds: 5
+            timeoutSeconds: 5
+          resources:
+            {{- toYaml .Values.resources | nindent 12 }}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
+          terminationMessagePolicy: FallbackToLogsOnError
+      {{- if or .Values.config .Values.secrets }}
+          volumeMounts:
+            {{- if .Values.config }}
+            - { name: config, mountPath: /etc/depas/config, readOnly: true }
+            {{- end }}
+            {{- range $index, $secret := .Values.secrets }}
+            - { name: secret-{{ $index }}, mountPath: /etc/depas/secrets/{{ $secret }}, readOnly: true }
+            {{- end }}
+      volumes:
+        {{- if .Values.config }}
+        - { name: config, configMap: { name: {{ $name }} } }
+        {{- end }}
+        {{- range $index, $secret := .Values.secrets }}
+        - { name: secret-{{ $index }}, secret: { secretName: {{ quote $secret }} } }
+        {{- end }}
+      {{- end }}

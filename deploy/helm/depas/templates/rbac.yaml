@@ -1,0 +1,47 @@
+{{- $base := .Files.Get "files/base.yaml" | fromYaml }}
+{{- $name := include "depas.name" . }}
+
+{{- $rules := list }}
+{{- range $rule := $base.operatorRules }}
+{{- if and (has "pods" $rule.resources) (not $.Values.markVictims) }}
+{{- $_ := set $rule "verbs" (without $rule.verbs "patch") }}
+{{- end }}
+{{- $rules = append $rules $rule }}
+{{- end }}
+{{- range .Values.scaleTargets }}
+{{- $rules = append $rules (dict "apiGroups" (list .apiGroup) "resources" (list (printf "%s/scale" .resource)) "verbs" (list "get" "update")) }}
+{{- end }}
+
+{{- $grants := list (dict "kind" "Role" "name" (printf "%s-leader-election" $name) "namespace" .Release.Namespace "rules" $base.leaseRules) }}
+{{- range .Values.namespaces }}
+{{- $grants = append $grants (dict "kind" "Role" "name" $name "namespace" . "rules" $rules) }}
+{{- else }}
+{{- $grants = append $grants (dict "kind" "ClusterRole" "name" $name "rules" $rules) }}
+{{- end }}
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  {{- include "depas.metadata" . | nindent 2 }}
+{{- range $grants }}
+{{- $metadata := set (pick . "name" "namespace") "labels" (include "depas.labels" $ | fromYaml) }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ .kind }}
+metadata:
+  {{- toYaml $metadata | nindent 2 }}
+rules:
+  {{- toYaml .rules | nindent 2 }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ .kind }}Binding
+metadata:
+  {{- toYaml $metadata | nindent 2 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: {{ .kind }}
+  name: {{ .name }}
+subjects:
+  - kind: ServiceAccount
+    name: {{ $name }}
+    namespace: {{ $.Release.Namespace | quote }}
+{{- end }}
