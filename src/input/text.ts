@@ -24,6 +24,15 @@ export async function readText(
 ): Promise<string> {
   const name = nameOfSource(source);
   const bytes = source === '-' ? await collect(stdin, name, maxBytes) : await readFile(source, maxBytes);
+  return textOf(bytes, name, legacy);
+}
+
+/** The same for a stream that is not standard input. */
+export async function readStream(stream: AsyncIterable<Uint8Array>, name: string, maxBytes: number): Promise<string> {
+  return textOf(await collect(stream, name, maxBytes), name, 'refuse');
+}
+
+function textOf(bytes: Buffer, name: string, legacy: LegacyText): string {
   const text = decode(bytes, name, legacy);
   // eslint-disable-next-line no-control-regex -- control characters are what tells binary data from text
   if (/[\0-\x08]/.test(text)) throw notText(name);

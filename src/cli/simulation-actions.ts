@@ -1,0 +1,114 @@
+/** What `simulate` and `recommend` do, apart from their options so that other commands need not load it. */
+import { dump } from 'js-yaml';
+import { InputError } from '../input-error.ts';
+import { writePage } from '../report/page.ts';
+import { formatCount, formatShare } from '../report/simulation-numbers.ts';
+import { PAGE_RUNS, simulationPage } from '../report/simulation-page.ts';
+import { describeModel, describeTrace, scoreRows } from '../report/simulation-text.ts';
+import { compare } from '../simulator/compare.ts';
+import { POLICY_NAMES, policyOf } from '../simulator/contenders.ts';
+import { recommend, SEARCHED_SHARE, type Recommendation } from '../simulator/recommend.ts';
+import { recommendedManifest } from '../simulator/recommended-manifest.ts';
+import { peakOf, spanMsOf } from '../simulator/trace/trace.ts';
+import type { Io } from './io.ts';
+import { startProgress } from './progress.ts';
+import type { RecommendFlags } from './recommend.ts';
+import type { SimulateFlags } from './simulate.ts';
+import { loadInputs, type SimulationInputs } from './simulation-inputs.ts';
+import { formatTable } from './table.ts';
+
+const LEAST_SPAN_TO_ADVISE_MS = 600_000;
+
+export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
+  const { runs, html } = flags;
+  const inputs = await loadInputs(flags, io);
+  const { scenario, contenders } = inputs;
+  const progress = startProgress(io.stderr, 'Simulating', runs * POLICY_NAMES.length + (html ? PAGE_RUNS : 0));
+  let done = 0;
+  const onRun = (): void => progress.update(++done);
+  const comparison = compare(scenario, contenders, runs, onRun);
+  const page = html === undefined ? undefined : simulationPage(inputs, comparison, onRun);
+  progress.finish();
+
+  if (flags.output === 'json') {
+    const { desiredLoad } = contenders.scaler;
+    const { policies, spread } = comparison;
+    writeJson(io, { ...factsOf(inputs), desiredLoad, runs, policies, spread: runs > 1 ? spread : undefined });
+  } else {
+    const loads = POLICY_NAMES.map((name) => formatShare(policyOf(name, contenders).desiredLoad));
+    const table = formatTable([['', ...POLICY_NAMES], ['Desired load', ...loads], ...scoreRows(comparison)]);
+    io.stdout.write(`${describe(inputs)}\n${table}`);
+  }
+  if (html === undefined || page === undefined) return;
+  await writePage(html, page);
+  io.stderr.write(`Wrote ${html}\n`);
+}
+
+export async function advise(flags: RecommendFlags, io: Io): Promise<void> {
+  const { maxUnserved } = flags;
+  const inputs = await loadInputs(flags, io);
+  if (inputs.scenario.demand.spanMs < LEAST_SPAN_TO_ADVISE_MS) {
+    throw new InputError('the trace is too short to search one part and check on another. Give 10 minutes or more.');
+  }
+  const progress = startProgress(io.stderr, 'Searching', 1);
+  let advice: Recommendation;
+  try {
+    advice = recommend(inputs.scenario, inputs.contenders.scaler, maxUnserved, (share) => progress.update(share));
+  } finally {
+    progress.finish();
+  }
+
+  const manifest = recommendedManifest(inputs.subject, advice);
+  if (!advice.check.passed) io.stderr.write(`note: ${verdict(advice)}\n`);
+  if ((flags.scaler ?? flags.hpa) === undefined) {
+    io.stderr.write(
+      'note: The manifest scales a Deployment named web by its CPU. Give --scaler to start from yours.\n',
+    );
+  }
+  if (flags.output === 'json') return writeJson(io, { ...factsOf(inputs), maxUnserved, ...advice, manifest });
+  const reasons = `${describe(inputs)}\n${reasoning(advice, maxUnserved)}`;
+  io.stdout.write(reasons.replace(/^/gm, '# ').replace(/ +$/gm, '') + `\n${dump(manifest, { lineWidth: -1 })}`);
+}
+
+function reasoning(advice: Recommendation, maxUnserved: number): string {
+  const rows = advice.candidates.map(({ scaleDownWindowSeconds, desiredLoad, scores }) => [
+    `${scaleDownWindowSeconds} s`,
+    String(desiredLoad),
+    formatCount(scores.podHours),
+    formatShare(scores.unservedShare),
+    formatCount(scores.podStarts),
+    scaleDownWindowSeconds === advice.scaleDownWindowSeconds ? 'chosen' : '',
+  ]);
+  const { podHours, unservedShare, podStarts } = advice.scores;
+  return [
+    `The highest loads that leave at most ${formatShare(maxUnserved)} unserved ` +
+      `in the first ${formatShare(SEARCHED_SHARE)} of the trace:`,
+    formatTable([['Scale-down window', 'Desired load', 'Pod-hours', 'Unserved', 'Pod starts'], ...rows]),
+    verdict(advice),
+    `On the whole trace: ${formatCount(podHours)} pod-hours, ${formatShare(unservedShare)} unserved, ` +
+      `${formatCount(podStarts)} pod starts.`,
+  ].join('\n');
+}
+
+function verdict({ check, desiredLoad }: Recommendation): string {
+  const found = `In the part that was not searched, ${check.desiredLoad} leaves ${formatShare(check.scores.unservedShare)} unserved`;
+  if (!check.passed) {
+    return `${found}, which is over the budget. So the load is lowered to ${desiredLoad}, and no unseen part has checked that.`;
+  }
+  const lowered = desiredLoad < check.desiredLoad ? ` The whole trace needs ${desiredLoad}.` : '';
+  return `${found}, which is within the budget.${lowered}`;
+}
+
+function describe({ trace, capacity, scenario }: SimulationInputs): string {
+  return `${describeTrace(trace, capacity)}\n${describeModel(scenario.model)}\n`;
+}
+
+function factsOf({ trace, capacity, scenario: { model, seed } }: SimulationInputs): object {
+  const { name, generated, values } = trace;
+  const extent = { points: values.length, seconds: spanMsOf(trace) / 1000, peak: peakOf(trace) };
+  return { trace: { name, generated, ...extent }, capacity, model, seed };
+}
+
+function writeJson({ stdout }: Io, result: object): void {
+  stdout.write(`${JSON.stringify(result, null, 2)}\n`);
+}

@@ -1,0 +1,128 @@
+/** Reads what the options of `simulate` and `recommend` name, and checks that it fits together. */
+import { parseSpec } from '../api/parse-spec.ts';
+import { KIND } from '../api/scaler.ts';
+import { isHpa } from '../hpa/parse.ts';
+import { InputError } from '../input-error.ts';
+import { readManifests, type Manifest } from '../input/manifests.ts';
+import { nameOfSource } from '../input/text.ts';
+import { atDesiredLoad, type Contenders } from '../simulator/contenders.ts';
+import { DemandCurve } from '../simulator/demand-curve.ts';
+import { defaultHpa } from '../simulator/hpa/settings.ts';
+import type { Scenario } from '../simulator/run.ts';
+import { subjectOf, type Subject } from '../simulator/subject.ts';
+import { generateTrace, SAMPLE_SHAPE } from '../simulator/trace/generate.ts';
+import { queryTrace } from '../simulator/trace/prometheus.ts';
+import { readTrace } from '../simulator/trace/read.ts';
+import { DAY_MS, MAX_TRACE_DAYS, peakOf, quoted, type Trace } from '../simulator/trace/trace.ts';
+import type { Io } from './io.ts';
+import { MAX_PEAK_REPLICAS, type SimulationFlags } from './simulation-options.ts';
+
+const SAMPLE_PEAK_REPLICAS = 200;
+
+export interface SimulationInputs {
+  readonly trace: Trace;
+  /** What one pod can handle, in the trace's unit. */
+  readonly capacity: number;
+  readonly subject: Subject;
+  readonly contenders: Contenders;
+  readonly scenario: Scenario;
+  /** What was assumed or left out. They have been written to standard error. */
+  readonly notes: readonly string[];
+}
+
+export async function loadInputs(flags: SimulationFlags, io: Io): Promise<SimulationInputs> {
+  checkFlags(flags);
+  const subject = subjectOf(await manifestsOf(flags, io));
+  const contenders = contendersOf(subject, flags.desiredLoad);
+  const trace = await traceOf(flags, io);
+  const capacity = capacityOf(flags, trace, contenders.scaler.desiredLoad);
+  const { startupSeconds, metricLagSeconds, noise, saturation, seed } = flags;
+  const model = { startupSeconds, metricLagSeconds, noise, saturation, metric: subject.metric };
+  const scenario = { demand: new DemandCurve(trace, capacity, flags.interpolation), model, seed };
+
+  const notes = [...trace.notes, ...subject.notes, ...cautions(trace, capacity, contenders, flags)];
+  for (const note of notes) io.stderr.write(`note: ${note}\n`);
+  return { trace, capacity, subject, contenders, scenario, notes };
+}
+
+function checkFlags({ trace, scaler, hpa, prometheusUrl, query, capacity, peakReplicas }: SimulationFlags): void {
+  if ([trace, scaler, hpa].filter((source) => source === '-').length > 1) {
+    throw new InputError('only one of --trace, --scaler and --hpa can read standard input.');
+  }
+  if ((prometheusUrl === undefined) !== (query === undefined)) {
+    throw new InputError('--prometheus-url and --query go together: give both.');
+  }
+  if ((trace ?? query) !== undefined && (capacity ?? peakReplicas) === undefined) {
+    throw new InputError('say how large the fleet is: give --capacity, what one pod can handle, or --peak-replicas.');
+  }
+}
+
+async function manifestsOf({ scaler, hpa }: SimulationFlags, { stdin }: Io): Promise<Manifest[]> {
+  const read = async (source: string, kinds: string, isWanted: (found: Manifest) => boolean): Promise<Manifest[]> => {
+    const manifests = await readManifests(source, stdin);
+    if (!manifests.some(isWanted)) throw new InputError(`${nameOfSource(source)} holds no ${kinds}.`);
+    return manifests;
+  };
+  const isScaler = (found: Manifest): boolean => found.object.kind === KIND || isHpa(found);
+  return [
+    ...(scaler === undefined ? [] : await read(scaler, `${KIND} or HorizontalPodAutoscaler`, isScaler)),
+    ...(hpa === undefined || hpa === scaler ? [] : await read(hpa, 'HorizontalPodAutoscaler', isHpa)),
+  ];
+}
+
+function contendersOf({ spec, written, hpa = defaultHpa(spec) }: Subject, desiredLoad?: number): Contenders {
+  if (desiredLoad === undefined) return { scaler: spec, hpa };
+  const parsed = parseSpec({ ...written, desiredLoad }, 'ignore');
+  if (parsed.kind === 'invalid') throw new InputError(`--desired-load does not fit the scaler: ${parsed.message}`);
+  return atDesiredLoad({ scaler: spec, hpa }, desiredLoad);
+}
+
+async function traceOf(flags: SimulationFlags, { stdin }: Io): Promise<Trace> {
+  const { trace, prometheusUrl, query, since, step } = flags;
+  if (trace !== undefined) return readTrace(trace, stdin, flags);
+  if (prometheusUrl === undefined || query === undefined) return generateTrace(SAMPLE_SHAPE);
+
+  const url = URL.canParse(prometheusUrl) ? new URL(prometheusUrl) : undefined;
+  if (url === undefined || !['http:', 'https:'].includes(url.protocol)) {
+    throw new InputError('write --prometheus-url in full, such as http://localhost:9090.');
+  }
+  if (since * 1000 > MAX_TRACE_DAYS * DAY_MS) throw new InputError(`--since can be at most ${MAX_TRACE_DAYS}d.`);
+  const bearerToken = process.env.PROMETHEUS_TOKEN?.trim() ?? '';
+  if (!/^[!-~]*$/.test(bearerToken)) throw new InputError('PROMETHEUS_TOKEN holds characters that no token has.');
+  const endSeconds = Math.floor(Date.now() / 1000 / step) * step;
+  return queryTrace(
+    { url, bearerToken, query, startSeconds: endSeconds - since, endSeconds, stepSeconds: step },
+    flags,
+  );
+}
+
+function capacityOf({ capacity, peakReplicas }: SimulationFlags, trace: Trace, desiredLoad: number): number {
+  const peak = peakOf(trace);
+  if (capacity === undefined) {
+    if (peak === 0) throw new InputError('the trace is zero throughout, so it has no peak. Give --capacity.');
+    return peak / ((peakReplicas ?? SAMPLE_PEAK_REPLICAS) * desiredLoad);
+  }
+  if (capacity.unit !== '' && capacity.unit !== trace.unit) {
+    const traceUnit = trace.unit === '' ? 'has no unit' : `is in ${quoted(trace.unit)}`;
+    throw new InputError(`--capacity is in ${quoted(capacity.unit)}, and the trace ${traceUnit}. Write them alike.`);
+  }
+  const needed = Math.ceil(peak / capacity.value / desiredLoad);
+  if (needed <= MAX_PEAK_REPLICAS) return capacity.value;
+  throw new InputError(
+    `the peak of ${peak} needs ${needed} replicas, and the limit is ${MAX_PEAK_REPLICAS}. Is --capacity in the trace's unit?`,
+  );
+}
+
+function cautions(trace: Trace, capacity: number, { scaler }: Contenders, flags: SimulationFlags): string[] {
+  const { desiredLoad, maxReplicas } = scaler;
+  const needed = Math.round(peakOf(trace) / capacity / desiredLoad);
+  const mostLoad = flags.saturation ?? 1;
+  return [
+    trace.generated && 'This trace is generated, not real traffic. Give your own with --trace.',
+    trace.unit === '%' && flags.capacity?.unit === '' && `The trace is in %, so --capacity is read as ${capacity}%.`,
+    needed > maxReplicas && `The peak needs ${needed} replicas, and maxReplicas is ${maxReplicas}.`,
+    desiredLoad >= mostLoad &&
+      `A pod serves a load of at most ${mostLoad}, so a desired load of ${desiredLoad} leaves no room. ` +
+        'If pods can serve more, give --saturation.',
+  ].filter((note) => note !== false);
+}

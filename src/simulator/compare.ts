@@ -1,0 +1,47 @@
+/** Runs the three policies side by side. */
+import { atDesiredLoad, forEachPolicy, policyOf, type Contenders, type PolicyName } from './contenders.ts';
+import { run, type Scenario } from './run.ts';
+import { SCORE_NAMES, type Scores } from './scores.ts';
+import type { Outcome } from './search.ts';
+
+export interface Comparison {
+  /** The mean over the runs. */
+  readonly policies: Record<PolicyName, Scores>;
+  readonly spread: Record<PolicyName, Record<keyof Scores, { readonly min: number; readonly max: number }>>;
+}
+
+/** Run i takes the scenario's seed plus i, so that any one of them can be repeated alone. */
+export function compare(scenario: Scenario, contenders: Contenders, runs: number, onRun: () => void): Comparison {
+  const results = forEachPolicy((name) =>
+    Array.from({ length: runs }, (_, index) => {
+      const scores = run({ ...scenario, seed: scenario.seed + index }, policyOf(name, contenders));
+      onRun();
+      return scores;
+    }),
+  );
+  const summarize = <T>(summary: (values: number[]) => T): Record<PolicyName, Record<keyof Scores, T>> =>
+    forEachPolicy((name) => {
+      const entries = SCORE_NAMES.map((score) => [score, summary(results[name].map((scores) => scores[score]))]);
+      return Object.fromEntries(entries) as Record<keyof Scores, T>;
+    });
+  return {
+    policies: summarize((values) => values.reduce((sum, value) => sum + value) / runs),
+    spread: summarize((values) => ({ min: Math.min(...values), max: Math.max(...values) })),
+  };
+}
+
+/** Each policy at each of the desired loads. */
+export function sweep(
+  scenario: Scenario,
+  contenders: Contenders,
+  loads: readonly number[],
+  onRun: () => void,
+): Record<PolicyName, Outcome[]> {
+  return forEachPolicy((name) =>
+    loads.map((desiredLoad) => {
+      const scores = run(scenario, policyOf(name, atDesiredLoad(contenders, desiredLoad)));
+      onRun();
+      return { desiredLoad, scores };
+    }),
+  );
+}

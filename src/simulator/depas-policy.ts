@@ -1,0 +1,41 @@
+import { decide } from '../depas/decide.ts';
+import { demandOf } from '../depas/demand.ts';
+import { EMPTY_HISTORY, recordChange } from '../depas/history.ts';
+import type { Settings } from '../depas/settings.ts';
+import type { Policy } from './policy.ts';
+
+/** The operator's own code, with every decision applied at once. */
+export function depasPolicy(settings: Settings): Policy {
+  const { desiredLoad, minReplicas, maxReplicas, periodSeconds } = settings;
+  return {
+    desiredLoad,
+    minReplicas,
+    maxReplicas,
+    periodSeconds,
+    start(random) {
+      let history = EMPTY_HISTORY;
+      return ({ nowMs, replicas, pods, metric }) => {
+        const demand = demandOf(metric, { replicas, pods, unseenPods: 0 }, settings, nowMs);
+        const demands = demand.kind === 'measured' ? [demand] : [];
+        const failedMetrics = 1 - demands.length;
+        const observation = { nowMs, replicas, demands, failedMetrics, unsafeRemovalOrder: false, ownsZero: true };
+        const next = decide(settings, observation, history, random);
+        const { from, to, proposal, band } = next.decision;
+        history =
+          to === from
+            ? next.history
+            : recordChange(next.history, { timeMs: nowMs, from, to }, proposal.kind === 'Draw');
+        return { replicas: to, bandLow: desiredLoad - band.delta, bandHigh: desiredLoad + band.delta };
+      };
+    },
+  };
+}
+
+/**
+ * The paper's algorithm: independent coins in the tuner's band, with no stabilization and no rate limit. The paper
+ * does not say how to treat starting pods or late samples, so it keeps our estimate of demand.
+ */
+export function paperPolicy(settings: Settings): Policy {
+  const atOnce = { stabilizationWindowSeconds: 0, selectPolicy: 'Max' } as const;
+  return depasPolicy({ ...settings, draws: 'Independent', band: {}, behavior: { scaleUp: atOnce, scaleDown: atOnce } });
+}

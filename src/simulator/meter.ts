@@ -1,0 +1,93 @@
+import type { ActivePod, MetricSamples } from '../depas/demand.ts';
+import type { Random } from '../depas/random.ts';
+import type { Model } from './model.ts';
+
+/** metrics-server's usual resolution. */
+export const SAMPLE_WINDOW_MS = 15_000;
+/** A power of two, so that an index wraps with a mask. */
+const NOISE_FACTORS = 2 ** 14;
+
+interface Stretch {
+  readonly fromMs: number;
+  readonly toMs: number;
+  readonly load: number;
+}
+
+/** The metrics pipeline: it remembers the recent past, and reports it late, averaged over a window and with noise. */
+export class Meter {
+  readonly #model: Model;
+  readonly #random: Random;
+  readonly #factors: Float64Array;
+  readonly #recent: Stretch[] = [];
+  /** Written over in each cycle: a week of a large fleet has a hundred million of them. */
+  readonly #samples: { load: number; timeMs: number; windowMs: number }[] = [];
+
+  constructor(model: Model, random: Random) {
+    this.#model = model;
+    this.#random = random;
+    this.#factors = noiseFactors(model.noise, random);
+  }
+
+  /** Notes the demand of a stretch of time, which the serving pods shared evenly. */
+  record(fromMs: number, toMs: number, demand: number, serving: number): void {
+    const load = this.#model.metric === 'total' ? demand : demand / Math.max(1, serving);
+    this.#recent.push({ fromMs, toMs, load });
+    const neededFromMs = toMs - this.#model.metricLagSeconds * 1000 - SAMPLE_WINDOW_MS;
+    while ((this.#recent[0]?.toMs ?? Infinity) <= neededFromMs) this.#recent.shift();
+  }
+
+  /** The result is valid until the next call. `pods` are oldest first, and the newest may have no sample yet. */
+  read(nowMs: number, pods: readonly ActivePod[]): MetricSamples {
+    const { metric, metricLagSeconds, saturation = Infinity } = this.#model;
+    const timeMs = nowMs - metricLagSeconds * 1000;
+    if (metric === 'total') {
+      return {
+        kind: 'total',
+        sample: { load: this.#loadSince(-Infinity, timeMs), timeMs, windowMs: SAMPLE_WINDOW_MS },
+      };
+    }
+
+    const samples = this.#samples;
+    const factors = this.#factors;
+    // A random walk through a table of factors costs far less than a random number for each pod.
+    const offset = Math.floor(this.#random() * NOISE_FACTORS);
+    const stride = 2 * Math.floor((this.#random() * NOISE_FACTORS) / 2) + 1;
+    let load = this.#loadSince(-Infinity, timeMs);
+    let readyMs = timeMs - SAMPLE_WINDOW_MS;
+    let index = 0;
+    for (let slot = offset; index < pods.length; index++, slot = (slot + stride) & (NOISE_FACTORS - 1)) {
+      const sinceMs = pods[index]?.sinceMs ?? Infinity;
+      if (sinceMs > readyMs) {
+        if (sinceMs >= timeMs) break;
+        readyMs = sinceMs;
+        load = this.#loadSince(sinceMs, timeMs);
+      }
+      const sample = (samples[index] ??= { load, timeMs, windowMs: SAMPLE_WINDOW_MS });
+      const noisy = load * (factors[slot] ?? 1);
+      sample.load = noisy < saturation ? noisy : saturation;
+      sample.timeMs = timeMs;
+    }
+    samples.length = index;
+    return { kind: 'perPod', isCpu: metric === 'cpu', samples };
+  }
+
+  /** The mean over the window that ends at `endMs`, for a pod that began to serve at `sinceMs`. */
+  #loadSince(sinceMs: number, endMs: number): number {
+    const startMs = Math.max(sinceMs, endMs - SAMPLE_WINDOW_MS);
+    let mean = 0;
+    for (const { fromMs, toMs, load } of this.#recent) {
+      if (fromMs >= endMs) break;
+      mean += load * (Math.max(0, Math.min(toMs, endMs) - Math.max(fromMs, startMs)) / SAMPLE_WINDOW_MS);
+    }
+    return mean;
+  }
+}
+
+/** Log-normal, so never negative, and scaled to a mean of 1, so that noise adds no demand. */
+function noiseFactors(deviation: number, random: Random): Float64Array {
+  const sigma = Math.sqrt(Math.log1p(deviation ** 2));
+  const normal = (): number => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+  const factors = Float64Array.from({ length: NOISE_FACTORS }, () => Math.exp(sigma * normal()));
+  const mean = factors.reduce((sum, factor) => sum + factor, 0) / NOISE_FACTORS;
+  return factors.map((factor) => factor / mean);
+}
