@@ -1,0 +1,38 @@
+import { parseSpec } from '../api/parse-spec.ts';
+import type { ScalingRules, Settings } from '../depas/settings.ts';
+
+/** The fields of a DepasScaler's spec that a decision reads. Only `maxReplicas` is required. */
+export interface SettingsInput extends Partial<Omit<Settings, 'behavior' | 'fallback'>> {
+  readonly maxReplicas: number;
+  readonly fallback?: { readonly afterSeconds?: number; readonly replicas: number };
+  readonly behavior?: { readonly scaleUp?: Partial<ScalingRules>; readonly scaleDown?: Partial<ScalingRules> };
+}
+
+/** The schema needs a target, and for `minReplicas: 0` a metric that outlives the pods. Here the caller has both. */
+const CALLERS_PART = {
+  scaleTargetRef: { name: 'caller' },
+  metrics: [{ type: 'External', external: { metric: { name: 'caller' }, capacity: '1' } }],
+};
+
+/**
+ * Fills in the resource's defaults, and applies its rules.
+ * @throws RangeError that names each wrong field.
+ */
+export function createSettings(input: SettingsInput): Settings {
+  const parsed = parseSpec({ ...CALLERS_PART, ...input }, 'refuse');
+  if (parsed.kind === 'invalid') throw new RangeError(parsed.message);
+  const { spec } = parsed;
+  return {
+    minReplicas: spec.minReplicas,
+    maxReplicas: spec.maxReplicas,
+    desiredLoad: spec.desiredLoad,
+    correctnessProbability: spec.correctnessProbability,
+    band: spec.band,
+    draws: spec.draws,
+    periodSeconds: spec.periodSeconds,
+    warmUpSeconds: spec.warmUpSeconds,
+    maxSampleAgeSeconds: spec.maxSampleAgeSeconds,
+    fallback: spec.fallback,
+    behavior: spec.behavior,
+  };
+}

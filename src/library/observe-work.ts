@@ -1,0 +1,41 @@
+import type { Observation } from '../depas/decision.ts';
+import type { Settings } from '../depas/settings.ts';
+import { checkNumber, MOST_REPLICAS } from '../tuner/checks.ts';
+
+export interface WorkReading {
+  readonly nowMs: number;
+  /** n, the count that was last ordered. */
+  readonly replicas: number;
+  /** W, the fleet's total in units of one pod's capacity: 100 pods at a load of 1.2 are 120. */
+  readonly work: number;
+}
+
+/**
+ * The observation of a healthy fleet with one trusted metric. For pods that are starting, failing or without a
+ * sample, build the observation from `demandOf`.
+ * @throws TunerInputError
+ */
+export function observeWork({ desiredLoad }: Settings, { nowMs, replicas, work }: WorkReading): Observation {
+  const isCount = (n: number): boolean => Number.isInteger(n) && n >= 0 && n <= MOST_REPLICAS;
+  checkNumber('nowMs', nowMs, Number.isFinite, 'a time in milliseconds');
+  checkNumber('replicas', replicas, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
+  checkNumber('work', work, (value) => value >= 0 && value < Infinity, 'a finite number from 0');
+  const pods = work / desiredLoad;
+  return {
+    nowMs,
+    replicas,
+    demands: [
+      {
+        kind: 'measured',
+        pods,
+        podsForGrowing: pods,
+        podsForShrinking: pods,
+        podsWithoutSample: 0,
+        servingPodsBusy: pods > 0 && pods >= replicas,
+      },
+    ],
+    failedMetrics: 0,
+    unsafeRemovalOrder: false,
+    ownsZero: true,
+  };
+}

@@ -1,0 +1,75 @@
+import type { Settings } from '../../depas/settings.ts';
+import { TunerInputError } from '../../tuner/checks.ts';
+import {
+  checkChoice,
+  correctnessCurves,
+  manifestOf,
+  minDeltaFigure,
+  minNFigure,
+  summaryOf,
+  type Choice,
+} from '../explore-model.ts';
+import { drawChart, type Axis } from './chart.ts';
+import { byId } from './dom.ts';
+import { connectControls, labelOf, readChoice } from './explore-controls.ts';
+import { figureIn } from './explore-figure.ts';
+import './explore.css';
+
+const short = (value: number): string => String(Number(value.toPrecision(4)));
+const percent = (fraction: number): string => `${Number((fraction * 100).toFixed(4))}%`;
+
+const deltaAxis: Axis = { label: 'δ', format: short };
+const replicasAxis: Axis = { label: 'Replicas', format: String };
+const showMinN = figureIn(byId('min-n', HTMLElement), deltaAxis, { ...replicasAxis, range: [0, null] });
+const showMinDelta = figureIn(byId('min-delta', HTMLElement), replicasAxis, { ...deltaAxis, range: [0, null] });
+const correctnessChart = drawChart(
+  byId('correctness', HTMLElement),
+  {
+    x: { label: 'Load', format: percent },
+    y: { label: 'Correct cycles', format: percent, range: [0, 1.05] },
+    lines: [
+      { label: 'P0', colour: 'grey', dashed: true, width: 1 },
+      { label: 'Auto', colour: 'blue', width: 3 },
+      { label: 'Independent', colour: 'orange', width: 1.5 },
+    ],
+  },
+  [[], [], [], []],
+);
+const drawsSelect = byId('draws', HTMLSelectElement);
+let shown: Choice | undefined;
+
+function show(choice: Choice): void {
+  const { loads, auto, independent } = correctnessCurves(choice);
+  correctnessChart.setData([loads, loads.map(() => choice.probability), auto, independent]);
+  byId('summary', HTMLElement).textContent = summaryOf(choice);
+  byId('manifest', HTMLElement).textContent = manifestOf(choice, drawsSelect.value as Settings['draws']);
+  if (choice.desiredLoad !== shown?.desiredLoad || choice.probability !== shown.probability) {
+    showMinN(minNFigure(choice));
+    showMinDelta(minDeltaFigure(choice));
+  }
+  shown = choice;
+}
+
+function problemWith(choice: Choice): string | undefined {
+  const empty = Object.entries(choice).find(([, value]) => Number.isNaN(value));
+  if (empty !== undefined) return `${labelOf(empty[0])}, needs a number.`;
+  try {
+    checkChoice(choice);
+    return undefined;
+  } catch (error) {
+    if (error instanceof TunerInputError) return `${labelOf(error.field)}, ${error.problem}.`;
+    throw error;
+  }
+}
+
+function update(): void {
+  const choice = readChoice();
+  const problem = problemWith(choice);
+  Object.assign(byId('problem', HTMLElement), { hidden: problem === undefined, textContent: problem ?? '' });
+  byId('results', HTMLElement).classList.toggle('stale', problem !== undefined);
+  if (problem === undefined) show(choice);
+}
+
+connectControls(update);
+drawsSelect.addEventListener('change', update);
+update();

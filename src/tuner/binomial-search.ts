@@ -1,0 +1,46 @@
+/**
+ * The paper's binomial algorithms. Exact correctness is not monotonic in n or δ, so no bisection is possible: they
+ * walk down from a value that is known to be safe, and stop at the first that fails at some load.
+ */
+import { exactCorrectness } from './correctness.ts';
+
+/** Which loads from L0 + δ up to 2·L0 to try: those a step apart, in units of L0, or all that can be the worst. */
+export type Loads = { readonly kind: 'grid'; readonly step: number } | { readonly kind: 'exact' };
+
+/** Hears what share of the longest possible search is done. */
+export type OnProgress = (share: number) => void;
+
+/** The least k for which all of k to `highest` pass, which is `highest` + 1 if that one fails. */
+export function lowestPassing(highest: number, passes: (k: number) => boolean, onProgress?: OnProgress): number {
+  let k = highest;
+  for (; k > 0 && passes(k); k--) onProgress?.((highest - k + 1) / highest);
+  return k + 1;
+}
+
+/** Whether a scale-out by independent coins is correct with P0 at each of the loads. */
+export function holdsAtEveryLoad(replicas: number, epsilon: number, probability: number, loads: Loads): boolean {
+  for (const loadRatio of loads.kind === 'grid' ? gridLoads(epsilon, loads.step) : edgeLoads(replicas, epsilon)) {
+    if (exactCorrectness(replicas, loadRatio, epsilon) < probability) return false;
+  }
+  return true;
+}
+
+/** About how many binomial terms `holdsAtEveryLoad` adds up: 20 standard deviations of at most √n/2 at each load. */
+export function termsPerCandidate(replicas: number, loads: Loads): number {
+  return (loads.kind === 'grid' ? 1 / loads.step : 2 * replicas) * 10 * Math.sqrt(replicas);
+}
+
+function* gridLoads(epsilon: number, step: number): Generator<number> {
+  for (let index = 0; epsilon + index * step < 1; index++) yield 1 + epsilon + index * step;
+}
+
+/**
+ * The loads that put some fleet of m pods on an edge of the band. Between two of them the same counts are correct,
+ * and the chance of a fixed run of counts rises and then falls with the load. So the worst load is one of these.
+ */
+function* edgeLoads(replicas: number, epsilon: number): Generator<number> {
+  for (const edge of [1 + epsilon, 1 - epsilon]) {
+    const fewest = Math.ceil((replicas * (1 + epsilon)) / edge - 1e-6);
+    for (let pods = fewest; pods <= 2 * replicas && pods * edge < 2 * replicas; pods++) yield (pods * edge) / replicas;
+  }
+}

@@ -1,0 +1,68 @@
+import { holdsAtEveryLoad, lowestPassing, termsPerCandidate } from './binomial-search.ts';
+import { chebyshevReplicas } from './chebyshev.ts';
+import {
+  checkBinomialTerms,
+  checkDelta,
+  checkDesiredLoad,
+  checkMethod,
+  checkNumber,
+  checkProbability,
+  MOST_REPLICAS,
+  TunerInputError,
+} from './checks.ts';
+import { chernoffMinReplicas } from './chernoff-min-n.ts';
+import { alreadySolved, type Plan } from './plan.ts';
+import { loadsFor } from './steps.ts';
+
+export const MIN_N_METHODS = ['chernoff', 'binomial', 'chebyshev'] as const;
+
+/** In a narrower band every method needs more than `MOST_REPLICAS`, whatever P0 is. */
+const NARROWEST_EPSILON = 1e-6;
+
+export interface MinReplicasQuestion {
+  /** δ, the band's half-width, in units of load. */
+  readonly delta: number;
+  /** L0, a fraction of one pod's capacity. */
+  readonly desiredLoad: number;
+  /** P0. */
+  readonly probability: number;
+  /** `chernoff` by default. */
+  readonly method?: (typeof MIN_N_METHODS)[number];
+  /** n is rounded up to a multiple of this. Pods are whole, so the step is rounded up too. */
+  readonly replicasStep?: number;
+  /** How far apart the loads are that `binomial` tries: 0.001 by default. `exact` leaves none out, like the bounds. */
+  readonly loadStep?: number | 'exact';
+}
+
+/**
+ * The paper's Min n: the size from which a scale-out by independent coins ends in the band with probability P0,
+ * whatever the load. It says nothing of scale-in.
+ * @throws TunerInputError
+ */
+export function minReplicas(question: MinReplicasQuestion): number {
+  return planMinReplicas(question).solve();
+}
+
+export function planMinReplicas(question: MinReplicasQuestion): Plan<number> {
+  const { delta, desiredLoad, probability, method = 'chernoff', replicasStep = 1 } = question;
+  checkDesiredLoad(desiredLoad);
+  checkDelta(delta, desiredLoad);
+  checkProbability(probability);
+  checkMethod(method, MIN_N_METHODS);
+  checkNumber('replicasStep', replicasStep, (step) => step > 0 && step <= 1e6, 'above 0 and at most 1000000');
+  const loads = loadsFor(question.loadStep, desiredLoad);
+
+  const epsilon = delta / desiredLoad;
+  const roundUp = (replicas: number): number => Math.ceil(replicas / Math.ceil(replicasStep)) * Math.ceil(replicasStep);
+  const solveBound = method === 'chebyshev' ? chebyshevReplicas : chernoffMinReplicas;
+  const bound = epsilon < NARROWEST_EPSILON ? Infinity : solveBound(epsilon, probability);
+  if (roundUp(bound) > MOST_REPLICAS) {
+    throw new TunerInputError('delta', `${delta} needs more than ${MOST_REPLICAS} replicas: widen the band`);
+  }
+  if (method !== 'binomial') return alreadySolved(roundUp(bound));
+
+  const terms = bound * termsPerCandidate(bound, loads);
+  checkBinomialTerms(terms);
+  const holds = (replicas: number): boolean => holdsAtEveryLoad(replicas, epsilon, probability, loads);
+  return { terms, solve: (onProgress) => roundUp(lowestPassing(bound - 1, holds, onProgress)) };
+}
