@@ -1,1 +1,7 @@
-export default async function compileSandbox() {}
+import { tsImport } from 'tsx/esm/api';
+
+/** Jest loads this file itself, without its TypeScript transform. */
+export default async function compileSandbox() {
+  const { compile } = await tsImport('../../sandbox/compile.ts', import.meta.url);
+  await compile('control-plane');
+}

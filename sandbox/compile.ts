@@ -1,0 +1,90 @@
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { exclusiveWorkspace } from './process/build-lock.ts';
+import { requireProgram } from './process/require-program.ts';
+import type { Workspace } from './process/workspace.ts';
+import { repositoryPath } from './repository.ts';
+
+const PROGRAMS = {
+  'control-plane': { contents: 'etcd, the Kubernetes control plane, kubectl and Helm', minutes: 10 },
+  'metrics-server': { contents: 'metrics-server', minutes: 3 },
+} as const;
+
+type Program = keyof typeof PROGRAMS;
+
+const INSTALL_GO =
+  'The sandbox compiles a Kubernetes control plane from Go modules: install Go 1.26 or later (https://go.dev/doc/install). `npm run test:unit` works without it.';
+const REPORT_EVERY_MS = 15_000;
+
+const say = (line: string): boolean => process.stderr.write(`${line}\n`);
+const sourceOf = (program: Program, file = ''): string => repositoryPath(`sandbox/go/${program}/${file}`);
+
+function cacheFolder(): string {
+  const usual = join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+  const chosen = process.env.XDG_CACHE_HOME;
+  return join(chosen?.startsWith('/') ? chosen : usual, 'depas');
+}
+
+/** Without a stamp, the API server calls itself v0.0.0. */
+function buildFlags(program: Program): string[] {
+  const release = /k8s\.io\/kubernetes (v(\d+)\.(\d+)\S*)/.exec(readFileSync(sourceOf(program, 'go.mod'), 'utf8'));
+  const stamps = release
+    ?.slice(1)
+    .map((value, at) => `-X k8s.io/component-base/version.git${['Version', 'Major', 'Minor'][at] ?? ''}=${value}`);
+  return ['-buildvcs=false', '-gcflags=all=-dwarf=false', `-ldflags=${['-s', '-w', ...(stamps ?? [])].join(' ')}`];
+}
+
+function cachedPath(program: Program): string {
+  const hash = createHash('sha256').update(JSON.stringify([process.platform, process.arch, buildFlags(program)]));
+  for (const file of ['go.mod', 'go.sum', 'main.go']) hash.update(readFileSync(sourceOf(program, file)));
+  return join(cacheFolder(), `${program}-${hash.digest('hex').slice(0, 16)}`);
+}
+
+async function build(workspace: Workspace, program: Program, binary: string): Promise<void> {
+  const env = { ...process.env, CGO_ENABLED: '0', GOGC: '400', GOWORK: 'off', GOTMPDIR: workspace.folder };
+  const options = { cwd: sourceOf(program), env };
+  const startMs = performance.now();
+  const elapsed = (): string => `${Math.round((performance.now() - startMs) / 1000)} s`;
+  let stage = 'downloading modules';
+  const reporter = setInterval(() => say(`  ${elapsed()}: ${stage}`), REPORT_EVERY_MS);
+  try {
+    const packages = (await workspace.run('go', ['list', '-deps', '.'], options)).stdout.trim().split('\n');
+    const unfinished = workspace.path(program);
+    const go = workspace.spawn('go', ['build', '-v', ...buildFlags(program), '-o', unfinished, '.'], options);
+    let compiled = 0;
+    stage = 'compiling';
+    createInterface({ input: go.process.stderr }).on('line', (name) => {
+      stage = name === packages.at(-1) ? 'linking' : `compiled ${++compiled} of at most ${packages.length} packages`;
+    });
+    if ((await go.exited).status !== 0) throw new Error(`Go could not compile ${program}:\n${go.lastOutput}`);
+    renameSync(unfinished, binary);
+    say(`  ${elapsed()}: done`);
+  } finally {
+    clearInterval(reporter);
+  }
+}
+
+/** The path of one of the sandbox's Go programs. The first use compiles it into the user's cache folder. */
+export async function compile(program: Program): Promise<string> {
+  const binary = cachedPath(program);
+  if (existsSync(binary)) return binary;
+  requireProgram('go', INSTALL_GO);
+  const { contents, minutes } = PROGRAMS[program];
+  say(
+    `Compiling ${contents} into ${cacheFolder()}.\nThis happens once, and takes about ${minutes} minutes on two cores.`,
+  );
+  mkdirSync(cacheFolder(), { recursive: true });
+  let waits = 0;
+  const workspace = await exclusiveWorkspace(`${binary}.building`, () => {
+    if (waits++ === 0) say('  waiting for another process that is compiling it');
+  });
+  try {
+    if (!existsSync(binary)) await build(workspace, program, binary);
+  } finally {
+    await workspace.close();
+  }
+  return binary;
+}

@@ -1,0 +1,78 @@
+import type { Api } from '../api.ts';
+import { createAuthority, type Authority } from '../certificates.ts';
+import { compile } from '../compile.ts';
+import type { Child } from '../process/child.ts';
+import type { Workspace } from '../process/workspace.ts';
+import { startApiServer, type ApiServer } from './api-server.ts';
+import { startEtcd, type Etcd } from './etcd.ts';
+import { USERS, type User } from './users.ts';
+
+export interface KubeconfigOptions {
+  /** Another way to the API server, such as a proxy that injects faults. */
+  readonly server?: string;
+  readonly namespace?: string;
+}
+
+/** The `user` of a kubeconfig. */
+export type Credentials = Readonly<Record<string, unknown>>;
+
+/** etcd and the API server, and the means to start their clients. */
+export class ControlPlane {
+  private constructor(
+    readonly workspace: Workspace,
+    readonly binary: string,
+    readonly authority: Authority,
+    readonly etcd: Etcd,
+    readonly apiServer: ApiServer,
+  ) {}
+
+  static async start(workspace: Workspace, apiServerFlags: readonly string[]): Promise<ControlPlane> {
+    const binary = await compile('control-plane');
+    const authority = await createAuthority(workspace, 'sandbox-ca');
+    const etcd = await startEtcd(workspace, binary, authority);
+    const apiServer = await startApiServer(workspace, binary, authority, [...etcd.clientFlags, ...apiServerFlags]);
+    return new ControlPlane(workspace, binary, authority, etcd, apiServer);
+  }
+
+  connectAs(user: User): Api {
+    return this.apiServer.connect(this.apiServer.tokenOf(user));
+  }
+
+  kubeconfigOf(user: User): string {
+    return this.writeKubeconfig({ token: this.apiServer.tokenOf(user) });
+  }
+
+  writeKubeconfig(user: Credentials, { server = this.apiServer.url, namespace }: KubeconfigOptions = {}): string {
+    const name = 'sandbox';
+    const cluster = { server, 'certificate-authority-data': Buffer.from(this.authority.cert).toString('base64') };
+    const config = {
+      apiVersion: 'v1',
+      kind: 'Config',
+      'current-context': name,
+      clusters: [{ name, cluster }],
+      users: [{ name, user }],
+      contexts: [{ name, context: { cluster: name, user: name, namespace } }],
+    };
+    return this.workspace.write('kubeconfig', JSON.stringify(config, null, 2));
+  }
+
+  /** The controllers that make pods and clean up. They are not what is measured, so their rate limit is lifted. */
+  startWorkloadControllers(): Child {
+    const controllers = [
+      ...['deployment', 'replicaset', 'statefulset', 'replicationcontroller', 'job', 'disruption'],
+      ...['garbagecollector', 'namespace', 'serviceaccount', 'clusterrole-aggregation', 'root-ca-cert-publisher'],
+    ];
+    return this.startControllerManager(USERS.workloads, [
+      `--controllers=${controllers.join(',')}`,
+      `--root-ca-file=${this.authority.certFile}`,
+      '--kube-api-qps=2000',
+      '--kube-api-burst=4000',
+    ]);
+  }
+
+  startControllerManager(user: User, flags: readonly string[]): Child {
+    const name = 'kube-controller-manager';
+    const common = [`--kubeconfig=${this.kubeconfigOf(user)}`, '--secure-port=0', '--leader-elect=false'];
+    return this.workspace.spawn(this.binary, [name, ...common, ...flags], { name });
+  }
+}

@@ -1,0 +1,60 @@
+import { Api } from '../api.ts';
+import type { Authority, KeyPair } from '../certificates.ts';
+import { LOOPBACK, onFreePort } from '../process/ports.ts';
+import type { Workspace } from '../process/workspace.ts';
+
+export interface Etcd {
+  /** What an API server needs to use it. */
+  readonly clientFlags: readonly string[];
+  /** Drops all history before the present revision. */
+  compact(): Promise<void>;
+}
+
+/** Clients need a certificate, because other users of the machine can reach loopback too. */
+function tlsFlags(prefix: string, authority: Authority, { certFile, keyFile }: KeyPair): string[] {
+  return [
+    `--${prefix}cert-file=${certFile}`,
+    `--${prefix}key-file=${keyFile}`,
+    `--${prefix}trusted-ca-file=${authority.certFile}`,
+    `--${prefix}client-cert-auth`,
+  ];
+}
+
+export async function startEtcd(workspace: Workspace, binary: string, authority: Authority): Promise<Etcd> {
+  const pair = await authority.issue('etcd');
+
+  async function start(port: number, peerPort: number): Promise<Etcd> {
+    const url = `https://${LOOPBACK}:${port}`;
+    const peerUrl = `https://${LOOPBACK}:${peerPort}`;
+    const flags = [
+      `--data-dir=${workspace.path('etcd')}`,
+      `--listen-client-urls=${url}`,
+      `--advertise-client-urls=${url}`,
+      `--listen-peer-urls=${peerUrl}`,
+      `--initial-advertise-peer-urls=${peerUrl}`,
+      `--initial-cluster=default=${peerUrl}`,
+      ...tlsFlags('', authority, pair),
+      ...tlsFlags('peer-', authority, pair),
+      '--unsafe-no-fsync',
+      '--log-level=error',
+    ];
+    const child = workspace.spawn(binary, ['etcd', ...flags], { name: 'etcd' });
+    const tls = { ca: authority.cert, cert: pair.cert, key: pair.key };
+    const api = new Api({ url, tls, closing: workspace.closing });
+    await child.waitFor(() => api.get('/health'));
+    return {
+      clientFlags: [
+        `--etcd-servers=${url}`,
+        `--etcd-cafile=${authority.certFile}`,
+        `--etcd-certfile=${pair.certFile}`,
+        `--etcd-keyfile=${pair.keyFile}`,
+      ],
+      async compact() {
+        const { header } = await api.post<{ header: { revision: string } }>('/v3/maintenance/status', {});
+        await api.post('/v3/kv/compaction', { revision: header.revision, physical: true });
+      },
+    };
+  }
+
+  return onFreePort((port) => onFreePort((peerPort) => start(port, peerPort)));
+}

@@ -1,0 +1,90 @@
+import type { Pod } from './pod.ts';
+
+interface Timing {
+  /** Back-dates the pod's start. The default is an hour; 0 gives real times. */
+  readonly ageSeconds?: number;
+  /** How long the pod lingers once it is deleted. By default it goes at once. */
+  readonly terminationSeconds?: number;
+}
+
+export type PodBehavior = Timing &
+  (
+    | {
+        readonly state: 'Ready';
+        /** Runs unready for this long first. Its times are then real, unless `ageSeconds` says otherwise. */
+        readonly afterSeconds?: number;
+        /** Back-dates the moment at which it became Ready. By default that is its start, or now if it was running. */
+        readonly readyForSeconds?: number;
+      }
+    /** On no node. */
+    | { readonly state: 'Unschedulable' }
+    /** On a node, with no container running. */
+    | { readonly state: 'Pending' }
+    /** Running, and unready since its start. */
+    | { readonly state: 'NeverReady' }
+    /** Running, and unready since now. */
+    | { readonly state: 'Failing' }
+    | { readonly state: 'Succeeded' | 'Failed' }
+  );
+
+/** A function is asked once for each pod: when the pod appears, or when the script is set. */
+export type PodScript = PodBehavior | ((pod: Pod) => PodBehavior);
+
+const DEFAULT_AGE_SECONDS = 3600;
+
+/** A pod's status, in brief. */
+export interface Stage {
+  readonly phase: 'Unschedulable' | 'Pending' | 'Running' | 'Succeeded' | 'Failed';
+  readonly ready: boolean;
+  readonly startMs: number;
+  /** When `ready` last changed. */
+  readonly sinceMs: number;
+}
+
+/** The stage that a pod enters now under this behavior. */
+export function stageOf(behavior: PodBehavior, previous: Stage | undefined, nowMs: number): Stage {
+  const ago = (seconds: number): number => nowMs - seconds * 1000;
+  const delayed = behavior.state === 'Ready' && behavior.afterSeconds !== undefined;
+  const running = previous?.phase === 'Running' && behavior.ageSeconds === undefined ? previous : undefined;
+  const startMs = running?.startMs ?? ago(behavior.ageSeconds ?? (delayed ? 0 : DEFAULT_AGE_SECONDS));
+  const unready = { ready: false, startMs, sinceMs: startMs };
+  switch (behavior.state) {
+    case 'Ready': {
+      if (delayed && !running?.ready) return running ?? { phase: 'Running', ...unready };
+      const changedMs = running?.ready ? running.sinceMs : nowMs;
+      const usualMs = running ? changedMs : startMs;
+      const sinceMs = behavior.readyForSeconds === undefined ? usualMs : ago(behavior.readyForSeconds);
+      return { phase: 'Running', ready: true, startMs, sinceMs };
+    }
+    case 'NeverReady':
+      return { phase: 'Running', ...unready };
+    case 'Failing':
+      return { phase: 'Running', ...unready, sinceMs: nowMs };
+    default:
+      return { phase: behavior.state, ...unready };
+  }
+}
+
+const timestamp = (ms: number): string => new Date(ms).toISOString().replace(/\.\d+/, '');
+
+/** The status that a scheduler or kubelet would write. Pods get no address, so nothing can try to reach one. */
+export function statusOf({ phase, ready, startMs, sinceMs }: Stage, containers: readonly string[]): object {
+  const startTime = timestamp(startMs);
+  const scheduled = { type: 'PodScheduled', status: 'True', lastTransitionTime: startTime };
+  if (phase === 'Unschedulable') {
+    return { phase: 'Pending', conditions: [{ ...scheduled, status: 'False', reason: 'Unschedulable' }] };
+  }
+  const readiness = { status: ready ? 'True' : 'False', lastTransitionTime: timestamp(sinceMs) };
+  const state = {
+    Pending: { waiting: { reason: 'ContainerCreating' } },
+    Running: { running: { startedAt: startTime } },
+    Succeeded: { terminated: { exitCode: 0, reason: 'Completed' } },
+    Failed: { terminated: { exitCode: 1, reason: 'Error' } },
+  }[phase];
+  return {
+    phase,
+    startTime,
+    conditions: [scheduled, { type: 'ContainersReady', ...readiness }, { type: 'Ready', ...readiness }],
+    containerStatuses: containers.map((name) => ({ name, ready, state, restartCount: 0 })),
+  };
+}

@@ -1,0 +1,1 @@
+export { eventually } from '../../sandbox/eventually.ts';
