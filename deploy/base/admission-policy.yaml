@@ -23,18 +23,18 @@ spec:
       message: The depas operator may not change a pod's spec.
       reason: Forbidden
     # Every field is compared, so that one which Kubernetes adds later is covered too.
-    - expression: >-
+    - expression: |-
         [variables.old, variables.new].all(side, side.all(field,
           field in ['annotations', 'managedFields'] ||
           field in variables.old && field in variables.new && variables.old[field] == variables.new[field]))
       message: The depas operator may not change a pod's labels, owners, finalizers or other metadata.
       reason: Forbidden
-    - expression: >-
+    - expression: |-
         [variables.oldAnnotations, variables.newAnnotations].all(side, side.all(key,
           key == variables.cost || variables.oldAnnotations[?key] == variables.newAnnotations[?key]))
       message: The depas operator may change no annotation but a pod's deletion cost.
       reason: Forbidden
-    - expression: >-
+    - expression: |-
         [variables.oldAnnotations, variables.newAnnotations].all(side,
           side[?variables.cost].orValue(variables.mark) == variables.mark)
       message: The depas operator may only set and clear its own deletion cost.

@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import type { V1Pod } from '@kubernetes/client-node';
 import { OPERATOR_ACCOUNT } from '../../sandbox/install.ts';
 import { DELETION_COST, VICTIM_COST } from '../../src/controller/cluster/pod.ts';
+import { examplesIn } from '../deploy/examples.ts';
 import { CHART, confinedPatcher, manifestsIn, may, RESTRICTED, rolledOut } from '../deploy/installed.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
@@ -83,7 +84,7 @@ describe('the admission policy', () => {
       costly: cost('100').metadata,
     };
     for (const [name, metadata] of Object.entries(pods)) {
-      const spec = { containers: [{ name: 'web', image: 'web:1' }] };
+      const spec = { automountServiceAccountToken: false, containers: [{ name: 'web', image: 'web:1' }] };
       await cluster.sandbox.api.post(PODS, { metadata: { name, ...metadata }, spec });
     }
     patch = await confinedPatcher(cluster.sandbox, OPERATOR_ACCOUNT, `${PODS}/bare`);
@@ -92,6 +93,14 @@ describe('the admission policy', () => {
   test.each(['bare', 'full'])('lets the operator set and clear its mark on a %s pod', async (pod) => {
     expect(await patch(`${PODS}/${pod}`, cost(VICTIM_COST))).toBe('allowed');
     expect(await patch(`${PODS}/${pod}`, cost(null))).toBe('allowed');
+  });
+
+  test("refuses the manual's check", async () => {
+    const { workspace, controlPlane, kubeconfig } = cluster.sandbox;
+    const [check] = examplesIn('docs/security.md', 'echo');
+    const script = `kubectl() { "$0" kubectl "$@"; }\n${check.replace('POD', 'full')}`;
+    const run = workspace.run('sh', ['-c', script, controlPlane.binary], { env: { KUBECONFIG: kubeconfig } });
+    await expect(run).rejects.toThrow("The depas operator may not change a pod's labels");
   });
 
   test.each([

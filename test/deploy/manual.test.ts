@@ -15,7 +15,7 @@ const alerts = RULES.map(({ alert }) => alert).sort();
 
 test("the manual lists exactly the operator's flags", async () => {
   const { stdout } = await depas(['operator', '--help']);
-  expect(listedIn('docs/operating.md', /--[-a-z]+/g)).toEqual(stdout.match(/(?<=^ {2})--[-a-z]+/gm)?.sort());
+  expect(listedIn('docs/operating.md', /--[a-z][-a-z]*/g)).toEqual(stdout.match(/(?<=^ {2})--[-a-z]+/gm)?.sort());
 });
 
 test('the manual lists exactly the alerts', () => {
