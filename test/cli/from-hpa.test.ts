@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { dump, loadAll } from 'js-yaml';
 import { hpaOf } from '../hpa/fixtures.ts';
@@ -55,4 +56,10 @@ test('control characters in the input do not reach the terminal', async () => {
   );
   expect(stderr).toContain('?[2J');
   expect(stdout + stderr).not.toContain('\x1b');
+});
+
+test("the manual's example converts as it shows", async () => {
+  const page = readFileSync('docs/moving-from-hpa.md', 'utf8');
+  const [hpa, scaler] = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, block]) => block);
+  expect(loadAll((await depas(['from-hpa'], hpa)).stdout)).toEqual(loadAll(scaler));
 });

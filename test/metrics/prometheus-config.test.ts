@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
+import { load as loadYaml } from 'js-yaml';
 import { loadPrometheusSources } from '../../src/metrics/prometheus-config.ts';
+import { parseConfig } from '../../src/metrics/prometheus/config-schema.ts';
 import { writeFiles } from '../kube/mock-server.ts';
 
 const FILES = { token: 'abc', empty: '\n', lines: 'hunter2\nhunter2' };
@@ -65,4 +68,9 @@ test.each([
   [`prometheus: {sources: {default: {${URL}}}}`, 'Both --prometheus-url and --config'],
 ])('the file %j is refused', async (config, cause) => {
   await expect(load(config, 'http://localhost')).rejects.toThrow(cause);
+});
+
+test("the manual's example is a valid config", () => {
+  const [, block] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/metric-sources.md', 'utf8'));
+  expect(Object.keys(parseConfig(loadYaml(block), 'the manual'))).toEqual(['default', 'billing']);
 });

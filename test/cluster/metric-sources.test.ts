@@ -1,0 +1,185 @@
+import { describe, expect, test } from '@jest/globals';
+import { container } from '../../sandbox/manifests.ts';
+import { useCluster } from '../support/cluster.ts';
+import { eventually } from '../support/eventually.ts';
+
+const cluster = useCluster();
+
+const GIB = 2 ** 30;
+const APP = container('app', { cpu: '1' });
+const resource = (fields = {}) => ({ type: 'Resource', resource: { name: 'cpu', ...fields } });
+const custom = (name, fields = {}) => ({ metric: { name }, capacity: '100', ...fields });
+const pods = { type: 'Pods', pods: custom('rps') };
+const external = { type: 'External', external: custom('backlog') };
+const object = (describedObject) => ({ type: 'Object', object: custom('hits', { describedObject }) });
+const INGRESS = { apiVersion: 'networking.k8s.io/v1', kind: 'Ingress', name: 'main' };
+
+/** Waits until the status shows these loads, or reasons, for the scaler's metrics. */
+const shows = (scaler, ...expected) =>
+  eventually(async () =>
+    expect((await scaler.status()).metrics?.map(({ load, reason }) => reason ?? load)).toEqual(expected),
+  );
+
+/** The app's work is shared by the pods, and each other container idles at 5% of a core. */
+const appAt = (web, cores) => ({ each: (_, name) => (name === 'app' ? cores / web.pods.length : 0.05) });
+
+describe('sources', () => {
+  test.concurrent('every source is read, and each in turn governs the count', async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 2, cpu: { total: 1 } });
+    const setters = [
+      (work) => web.setMetric('memory', { total: work * GIB }),
+      (work) => web.setMetric('rps', { total: work * 100 }),
+      (work) => namespace.setObject('ingresses.networking.k8s.io/main', 'hits', work * 100),
+      (work) => namespace.setExternal('backlog', [{ value: work * 25 }, { value: work * 75 }]),
+    ];
+    setters.forEach((set, index) => set((index + 1) / 10));
+    const scaler = await namespace.scaler({
+      metrics: [resource(), resource({ name: 'memory' }), pods, object(INGRESS), external],
+    });
+    await shows(scaler, 0.5, 0.05, 0.1, 0.15, 0.2);
+    for (const [index, set] of setters.entries()) {
+      set((index + 3) / 2);
+      await web.reaches(index + 3);
+    }
+    expect(web.history).toEqual([2, 3, 4, 5, 6]);
+  });
+
+  test.concurrent("selectors narrow a metric, and a Namespace is the scaler's own", async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 2 });
+    web.setMetric('rps', { each: 30, labels: { verb: 'GET' } });
+    namespace.setObject(`namespaces/${namespace.name}`, 'hits', 40);
+    namespace.setExternal(
+      'backlog',
+      ['a', 'b', 'c'].map((queue) => ({ value: 10, labels: { queue } })),
+    );
+    const byVerb = (verb) => ({
+      ...pods,
+      pods: { ...pods.pods, metric: { name: 'rps', selector: { matchLabels: { verb } } } },
+    });
+    const selector = { matchExpressions: [{ key: 'queue', operator: 'In', values: ['a', 'c'] }] };
+    const twoQueues = { ...external, external: { ...external.external, metric: { name: 'backlog', selector } } };
+    const metrics = [byVerb('GET'), byVerb('PUT'), object({ kind: 'Namespace', name: 'kube-system' }), twoQueues];
+    await shows(await namespace.scaler({ metrics }), 0.3, 'NoData', 0.2, 0.1);
+    expect(web.history).toEqual([2]);
+  });
+
+  test.concurrent("scalers that share a namespace's list each get their own pods' load", async () => {
+    const namespace = await cluster.namespace();
+    const scalers = await Promise.all(
+      [0.1, 0.2, 0.3].map(async (each, index) => {
+        await namespace.workload({ name: `web-${index}`, replicas: 1, cpu: { each } });
+        return namespace.scaler({ scaleTargetRef: { name: `web-${index}` } });
+      }),
+    );
+    await scalers[0].cycles(3);
+    for (const [index, scaler] of scalers.entries()) await shows(scaler, (index + 1) / 10);
+    expect(await namespace.events()).not.toContainEqual(expect.objectContaining({ type: 'Warning' }));
+  });
+
+  test.concurrent('a metric that the adapter lacks holds the count until it appears', async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 3 });
+    const scaler = await namespace.scaler({ metrics: [external] });
+    expect((await scaler.condition('Ready', 'False', 'MetricNotFound')).message).toContain('backlog');
+    expect(web.history).toEqual([3]);
+    namespace.setExternal('backlog', 0);
+    await web.reaches(1);
+  });
+});
+
+describe('containers', () => {
+  test.concurrent(
+    'a busy container grows the fleet from 4 to 7 or 8, though its idle sidecar has no request',
+    async () => {
+      const namespace = await cluster.namespace();
+      const web = await namespace.workload({ replicas: 4, podSpec: { containers: [container('proxy'), APP] } });
+      web.setCpu(appAt(web, 3.8));
+      const scaler = await namespace.scaler({ metrics: [resource({ container: 'app' })] });
+      await web.reaches(7, 8);
+      await scaler.cycles(2);
+      expect(web.history).toEqual([4, web.replicas]);
+    },
+  );
+
+  test.concurrent('a container with no request holds a whole-pod metric, and a capacity is a way out', async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({
+      replicas: 2,
+      podSpec: { containers: [APP, container('proxy')] },
+      cpu: { total: 4 },
+    });
+    const scaler = await namespace.scaler();
+    const { message } = await scaler.condition('Ready', 'False', 'MissingRequest');
+    expect(message).toMatch(/"proxy" has no cpu request.*container:.*capacity:/);
+    await scaler.patch({ metrics: [resource({ capacity: '2' })] });
+    await web.reaches(4);
+    expect(web.history).toEqual([2, 4]);
+  });
+
+  const sidecar = { ...container('proxy', { cpu: '1' }), restartPolicy: 'Always' };
+  test.concurrent.each([
+    [
+      'a native sidecar counts, and another init container does not',
+      { initContainers: [container('setup', { cpu: '8' }), sidecar] },
+      0.4,
+    ],
+    [
+      "a pod-level request replaces the containers' requests",
+      { containers: [APP, container('proxy')], resources: { requests: { cpu: '4' } } },
+      0.2,
+    ],
+  ])('%s', async (_, podSpec, load) => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 1, podSpec });
+    web.setCpu(appAt(web, 0.75));
+    await shows(await namespace.scaler(), load);
+  });
+
+  test.concurrent('samples that lack the busy container do not pass for an idle fleet', async () => {
+    const namespace = await cluster.namespace();
+    const podSpec = { containers: [APP, container('proxy', { cpu: '1' })] };
+    const web = await namespace.workload({
+      replicas: 3,
+      podSpec,
+      cpu: { each: (_, name) => (name === 'app' ? undefined : 0.01) },
+    });
+    await shows(await namespace.scaler(), 'NoSample');
+    expect(web.history).toEqual([3]);
+  });
+});
+
+test('a running operator follows the APIs to their other versions, and says when one is gone', async () => {
+  const namespace = await cluster.namespace();
+  const web = await namespace.workload({ replicas: 1, cpu: { each: 0.1 } });
+  web.setMetric('rps', { each: 10 });
+  namespace.setObject('services/web', 'hits', 10);
+  namespace.setExternal('backlog', 10);
+  const scaler = await namespace.scaler({
+    metrics: [resource(), pods, object({ kind: 'Service', name: 'web' }), external],
+  });
+  await shows(scaler, 0.1, 0.1, 0.1, 0.1);
+
+  await cluster.sandbox.metrics.serve({ resource: ['v1'], custom: ['v1beta1'], external: [] });
+  web.setCpu({ each: 0.2 });
+  web.setMetric('rps', { each: 30 });
+  namespace.setObject('services/web', 'hits', 40);
+  await shows(scaler, 0.2, 0.3, 0.4, 'MetricsApiUnavailable');
+  expect((await scaler.status()).metrics[3].message).toContain('Install an external metrics adapter');
+});
+
+test('a withdrawn permission is named with its cure', async () => {
+  const namespace = await cluster.namespace();
+  await namespace.workload({ replicas: 1, cpu: { each: 0.5 } });
+  const path = '/apis/rbac.authorization.k8s.io/v1/clusterroles/depas';
+  const { rules } = await cluster.sandbox.api.get(path);
+  await cluster.sandbox.api.patch(path, {
+    rules: rules.filter(({ apiGroups }) => !apiGroups.includes('metrics.k8s.io')),
+  });
+  const scaler = await namespace.scaler();
+  const { message } = await scaler.condition('Ready', 'False', 'MetricsForbidden');
+  expect(message).toContain('get and list on the API group metrics.k8s.io');
+  await cluster.sandbox.api.patch(path, { rules });
+  await shows(scaler, 0.5);
+});
