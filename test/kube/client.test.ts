@@ -1,6 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { Abandoned, ApiError } from '../../src/kube/errors.ts';
-import { mockServer, status, until } from './mock-server.ts';
+import { eventually } from '../support/eventually.ts';
+import { mockServer, status } from './mock-server.ts';
 
 const path = '/api/v1/namespaces/a/pods';
 const METRICS = '/apis/external.metrics.k8s.io/v1beta1/namespaces/a';
@@ -49,21 +50,27 @@ describe('bad replies', () => {
     const { client, sockets } = await mockServer(({ response }) => void reply(response));
     const timeoutMs = kind === 'timeout' ? 150 : 20_000;
     await expect(client.request({ path, maxBytes: 1000, timeoutMs })).rejects.toMatchObject({ kind });
-    if (kind !== 'malformed') await until(() => sockets[0]?.destroyed);
+    if (kind !== 'malformed') await eventually(() => sockets.every((socket) => socket.destroyed));
   });
 });
 
 describe('retries', () => {
-  test('a 429 is waited out, and delays no other request', async () => {
-    const { client, requests } = await mockServer((request, n) =>
-      n === 1 ? status(request, 429, { 'Retry-After': '1' }) : {},
-    );
-    const throttled = client.request({ path: `${METRICS}/a` });
-    await until(() => requests.length === 1);
+  const throttleFirst = (seconds) => (request, n) => (n === 1 ? status(request, 429, { 'Retry-After': seconds }) : {});
+
+  test('a 429 is waited out', async () => {
+    const { client, requests } = await mockServer(throttleFirst('1'));
     await client.request({ path });
-    await throttled;
-    expect(requests.map((request) => request.path)).toEqual([`${METRICS}/a`, path, `${METRICS}/a`]);
-    expect(requests[2].atMs - requests[0].atMs).toBeGreaterThan(990);
+    expect(requests[1].atMs - requests[0].atMs).toBeGreaterThan(990);
+  });
+
+  test('a 429 delays no other request', async () => {
+    const codes = [];
+    const options = { onRequest: ({ code }) => codes.push(code) };
+    const { client } = await mockServer(throttleFirst('100'), { options });
+    client.request({ path: `${METRICS}/a`, timeoutMs: 600_000 }).catch(() => undefined);
+    await eventually(() => codes.length > 0);
+    await client.request({ path });
+    expect(codes).toEqual(['429', '200']);
   });
 
   test('a 429 that asks for more than the deadline is thrown', async () => {
@@ -105,7 +112,7 @@ describe('the guard', () => {
     const { client, requests, sockets } = await mockServer(() => ({}));
     const guard = () => sockets.length === 0;
     await expect(client.request({ method: 'PUT', path, body: {}, guard })).rejects.toThrow(Abandoned);
-    await until(() => sockets[0].destroyed);
+    await eventually(() => sockets[0].destroyed);
     expect(requests).toEqual([]);
   });
 
@@ -149,7 +156,7 @@ describe('sharing', () => {
     const { client, requests } = await mockServer(() => undefined, { options: { requestsPerSecond: 0.001, burst: 1 } });
     const attempt = () => client.request({ path }).catch((error) => error.name);
     const pending = many(2, attempt);
-    await until(() => requests.length === 1);
+    await eventually(() => requests.length === 1);
     client.close();
     expect(await Promise.all([...pending, attempt()])).toEqual(many(3, () => 'Abandoned'));
   });

@@ -4,7 +4,6 @@ import https from 'node:https';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach } from '@jest/globals';
 import { KubeClient } from '../../src/kube/client.ts';
 import { loadConnection } from '../../src/kube/connection.ts';
@@ -17,14 +16,6 @@ afterEach(async () => {
 
 /** Runs at the end of the test, in reverse order. */
 export const atEnd = (cleanUp) => void cleanUps.push(cleanUp);
-
-export async function until(condition, timeoutMs = 20_000) {
-  const endMs = Date.now() + timeoutMs;
-  while (!(await condition())) {
-    if (Date.now() > endMs) throw new Error(`still false: ${condition}`);
-    await sleep(5);
-  }
-}
 
 export const base64 = (plain) => Buffer.from(plain).toString('base64');
 

@@ -1,6 +1,7 @@
 import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { WatchCache } from '../../src/kube/watch-cache.ts';
-import { atEnd, mockServer, status, until } from './mock-server.ts';
+import { eventually } from '../support/eventually.ts';
+import { atEnd, mockServer, status } from './mock-server.ts';
 
 afterEach(() => void jest.restoreAllMocks());
 
@@ -29,7 +30,7 @@ async function watching(items, options = {}) {
     cache,
     texts: () => [...cache.values()].map(({ text }) => text).sort(),
     send: (type, object) => world.watches.at(-1).response.write(`${JSON.stringify({ type, object })}\n`),
-    becomes: (kind) => until(() => cache.health().kind === kind),
+    becomes: (kind) => eventually(() => cache.health().kind === kind),
   });
 }
 
@@ -40,7 +41,7 @@ test('is loading until its list is done and its watch is open, then follows even
   expect(world.cache.health('a')).toEqual({ kind: 'fresh' });
   world.send('MODIFIED', pod('x', 2));
   world.send('DELETED', pod('y'));
-  await until(() => world.changes.length === 4);
+  await eventually(() => world.changes.length >= 4);
   expect(world.changes).toEqual(['>x=1', '>y=1', 'x=1>x=2', 'y=1>']);
   expect([world.cache.size, world.cache.get('a', 'x')]).toEqual([1, { text: 'x=2' }]);
 });
@@ -53,7 +54,7 @@ test('a routine reconnect resumes from the bookmark and stays fresh; a silent wa
   await world.cache.settled();
   world.send('BOOKMARK', { metadata: { resourceVersion: '99' } });
   setTimeout(() => world.watches[0].response.end(), 600);
-  await until(() => world.lists.length === 2);
+  await eventually(() => world.lists.length >= 2);
   expect(world.watches.slice(0, 2).map(({ query }) => query.resourceVersion)).toEqual(['5', '99']);
   expect(healths.slice(2, 4)).toEqual([
     ['watch', 'fresh'],
@@ -85,7 +86,7 @@ test.each([
     return listOf([pod('same'), pod('changed', 2), pod('added')]);
   };
   fault(world);
-  await until(() => world.watches.length === 2);
+  await eventually(() => world.watches.length >= 2);
   await world.becomes('fresh');
   expect(healthDuringList).toBe('stale');
   expect(world.changes).toEqual(['changed=1>changed=2', '>added=1', 'deleted=1>']);
@@ -102,7 +103,7 @@ test.each([
   await world.cache.settled();
   world.list = list;
   world.watches[0].socket.destroy();
-  await until(() => world.lists.filter(({ query }) => !query.continue).length === 3);
+  await eventually(() => world.lists.filter(({ query }) => !query.continue).length >= 3);
   expect([world.cache.health().kind, world.texts()]).toEqual(['stale', ['x=1', 'y=1']]);
 });
 
@@ -133,7 +134,7 @@ test('stopping closes the watch without an error', async () => {
   const world = await watching([]);
   await world.cache.settled();
   world.cache.stop();
-  await until(() => world.watches[0].socket.destroyed);
+  await eventually(() => world.watches[0].socket.destroyed);
   expect([world.cache.health().kind, world.errors, world.lists.length]).toEqual(['stale', [], 1]);
 });
 
@@ -176,7 +177,7 @@ describe('backfill', () => {
     const reply = await held;
     world.send('DELETED', pod('deleted'));
     world.send('MODIFIED', pod('changed', 2));
-    await until(() => world.cache.size === 1);
+    await eventually(() => world.cache.size === 1);
     reply([pod('deleted'), pod('changed'), pod('quiet')]);
     await done;
     expect(world.texts()).toEqual(['changed=2', 'quiet=1']);
@@ -188,7 +189,7 @@ describe('backfill', () => {
     const done = world.cache.backfill('a');
     const reply = await held;
     world.watches[0].socket.destroy();
-    await until(() => world.watches.length === 2);
+    await eventually(() => world.watches.length >= 2);
     reply([pod('deleted'), pod('kept')]);
     await done;
     expect(world.texts()).toEqual(['kept=1']);
