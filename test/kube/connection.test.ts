@@ -4,6 +4,8 @@ import http from 'node:http';
 import net from 'node:net';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
+// Loaded now, since under jest on a busy machine it can take longer than a request's deadline.
+import '@kubernetes/client-node/dist/config.js';
 import { ConfigError, loadConnection } from '../../src/kube/connection.ts';
 import { findAccess } from '../../src/kube/kubeconfig.ts';
 import { loopbackCertificate } from '../support/fault-proxy.ts';
