@@ -30,7 +30,10 @@ const MAX_RETRY_AFTER_MS = 60_000;
 const WATCH_SECONDS = 20;
 const WATCH_GRACE_MS = 3000;
 const WATCH_OPEN_MS = 5000;
-/** A watch that ends sooner is counted as a failure, so that a server that hangs up at once is not hammered. */
+/**
+ * A watch that ends sooner with no news is a failure, so that a server that hangs up at once is not hammered. One that
+ * brought news is resumed: in a burst the server drops watchers that lag, and a list would only add to its load.
+ */
 const MIN_WATCH_MS = 500;
 
 /**
@@ -112,7 +115,7 @@ export class Reflector {
         if (!signal.aborted) this.take(event);
       },
     });
-    if (performance.now() - startMs < MIN_WATCH_MS) {
+    if (performance.now() - startMs < MIN_WATCH_MS && this.resourceVersion === resourceVersion) {
       throw new TransportError('network', `the server ended the watch of ${path} at once`);
     }
     this.failures = 0;

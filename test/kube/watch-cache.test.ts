@@ -63,6 +63,15 @@ test('a routine reconnect resumes from the bookmark and stays fresh; a silent wa
   expect(world.errors).toMatchObject([{ kind: 'timeout' }]);
 });
 
+test('a watch that the server ends in a burst of events is resumed, with no new list', async () => {
+  const world = await watching([]);
+  await world.cache.settled();
+  world.send('ADDED', pod('x'));
+  world.watches[0].response.end();
+  await eventually(() => world.watches.length >= 2);
+  expect([world.watches[1].query.resourceVersion, world.lists.length, world.errors]).toEqual(['7', 1, []]);
+});
+
 test.each([
   ['a reset', (world) => world.watches[0].socket.destroy()],
   ['a 410', (world) => world.send('ERROR', { kind: 'Status', code: 410 })],
