@@ -102,7 +102,7 @@ spec:
   desiredLoad: ${choice.desiredLoad}
   correctnessProbability: ${choice.probability}
   draws: ${draws}
-  # δ follows the size of the fleet. To fix it at its value for n = ${choice.replicas}:
+  # To fix δ at its value for n = ${choice.replicas}:
   # band: {delta: ${deltaOf(bandOf(choice, draws))}}
 `;
 }

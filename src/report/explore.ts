@@ -26,6 +26,8 @@ tosses a coin to add a pod or to remove itself. A cycle is <em>correct</em> if i
   <p class="note">The exact chance of a correct cycle, against the load before it. Scale-in is on the left, where
   the paper's guarantee does not reach. <code>Auto</code> tosses coins where they meet P0 and coordinates the pods
   elsewhere. It drops to 0 only where no whole number of pods lies in its band.</p>
+  <div id="close-up"></div>
+  <p class="note">The same curves, close to P0.</p>
 </section>
 <div class="columns">
   <section>

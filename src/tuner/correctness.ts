@@ -1,5 +1,8 @@
 /** The exact probability that one cycle of independent coins ends inside the band. */
 
+// Bound once: inside a vm context, such as Jest's, each look-up of a global costs more than the arithmetic.
+const { abs, ceil, floor, min } = Math;
+
 /** Loads are sums of decimals, so a ratio this close to an edge is on the edge. */
 const EDGE_TOLERANCE = 1e-9;
 /** A binomial term this much smaller than the largest, with all beyond it, no longer changes a double. */
@@ -7,7 +10,7 @@ const NEGLIGIBLE = 1e-20;
 
 /** Whether L/L0 lies strictly inside (1 − ε, 1 + ε). */
 export function isInBand(loadRatio: number, epsilon: number): boolean {
-  return Math.abs(loadRatio - 1) < epsilon - EDGE_TOLERANCE;
+  return abs(loadRatio - 1) < epsilon - EDGE_TOLERANCE;
 }
 
 /**
@@ -19,9 +22,9 @@ export function exactCorrectness(replicas: number, loadRatio: number, epsilon: n
   if (isInBand(loadRatio, epsilon)) return 1;
   const halfWidth = epsilon - EDGE_TOLERANCE;
   const demandPods = replicas * loadRatio;
-  const fewest = Math.floor(demandPods / (1 + halfWidth)) + 1;
-  const most = halfWidth < 1 ? Math.ceil(demandPods / (1 - halfWidth)) - 1 : Infinity;
-  const certain = replicas * Math.floor(loadRatio);
+  const fewest = floor(demandPods / (1 + halfWidth)) + 1;
+  const most = halfWidth < 1 ? ceil(demandPods / (1 - halfWidth)) - 1 : Infinity;
+  const certain = replicas * floor(loadRatio);
   return binomialBetween(replicas, loadRatio % 1, fewest - certain, most - certain);
 }
 
@@ -30,7 +33,7 @@ export function exactCorrectness(replicas: number, loadRatio: number, epsilon: n
  * neighbouring terms and divides by their total, so it needs no factorial and about 20 standard deviations of terms.
  */
 function binomialBetween(trials: number, p: number, first: number, last: number): number {
-  const mode = Math.min(trials, Math.floor((trials + 1) * p));
+  const mode = min(trials, floor((trials + 1) * p));
   const odds = p / (1 - p);
   let inside = 0;
   let outside = 0;

@@ -3,7 +3,10 @@ export interface Point {
   readonly y: number;
 }
 
-const GOLDEN_SECTION = (3 - Math.sqrt(5)) / 2;
+// Bound once: inside a vm context, such as Jest's, each look-up of a global costs more than the arithmetic.
+const { abs, max, sign, sqrt } = Math;
+
+const GOLDEN_SECTION = (3 - sqrt(5)) / 2;
 
 /**
  * The highest point of a function that has one peak between `low` and `high`, to within 2·tolerance in x.
@@ -18,23 +21,25 @@ export function findPeak(f: (x: number) => number, low: number, high: number, to
   let step = 0;
   let stepBefore = 0;
 
-  while (Math.max(best.x - low, high - best.x) > 2 * tolerance) {
+  while (max(best.x - low, high - best.x) > 2 * tolerance) {
     const longerSide = best.x - low > high - best.x ? low - best.x : high - best.x;
     const jump = jumpToVertex(best, second, third);
-    if (Math.abs(jump) < Math.abs(stepBefore) / 2 && best.x + jump > low && best.x + jump < high) {
-      [stepBefore, step] = [step, jump];
-    } else {
-      [stepBefore, step] = [longerSide, GOLDEN_SECTION * longerSide];
-    }
-    const x = best.x + (Math.abs(step) < tolerance ? Math.sign(longerSide) * tolerance : step);
+    const jumps = abs(jump) < abs(stepBefore) / 2 && best.x + jump > low && best.x + jump < high;
+    stepBefore = jumps ? step : longerSide;
+    step = jumps ? jump : GOLDEN_SECTION * longerSide;
+    const x = best.x + (abs(step) < tolerance ? sign(longerSide) * tolerance : step);
     const trial = { x, y: f(x) };
 
     const loser = trial.y > best.y ? best : trial;
     if (trial.y > best.y) best = trial;
     if (loser.x < best.x) low = loser.x;
     else high = loser.x;
-    if (loser.y >= second.y || second === best) [third, second] = [second, loser];
-    else if (loser.y >= third.y || third === second) third = loser;
+    if (loser.y >= second.y || second === best) {
+      third = second;
+      second = loser;
+    } else if (loser.y >= third.y || third === second) {
+      third = loser;
+    }
   }
   return best;
 }

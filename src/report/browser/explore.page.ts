@@ -9,7 +9,7 @@ import {
   summaryOf,
   type Choice,
 } from '../explore-model.ts';
-import { drawChart, type Axis } from './chart.ts';
+import { drawChart, type Axis, type ChartSpec } from './chart.ts';
 import { byId } from './dom.ts';
 import { connectControls, labelOf, readChoice } from './explore-controls.ts';
 import { figureIn } from './explore-figure.ts';
@@ -22,25 +22,37 @@ const deltaAxis: Axis = { label: 'δ', format: short };
 const replicasAxis: Axis = { label: 'Replicas', format: String };
 const showMinN = figureIn(byId('min-n', HTMLElement), deltaAxis, { ...replicasAxis, range: [0, null] });
 const showMinDelta = figureIn(byId('min-delta', HTMLElement), replicasAxis, { ...deltaAxis, range: [0, null] });
-const correctnessChart = drawChart(
-  byId('correctness', HTMLElement),
-  {
-    x: { label: 'Load', format: percent },
-    y: { label: 'Correct cycles', format: percent, range: [0, 1.05] },
-    lines: [
-      { label: 'P0', colour: 'grey', dashed: true, width: 1 },
-      { label: 'Auto', colour: 'blue', width: 3 },
-      { label: 'Independent', colour: 'orange', width: 1.5 },
-    ],
-  },
-  [[], [], [], []],
-);
+const correctness: ChartSpec = {
+  x: { label: 'Load', format: percent },
+  y: { label: 'Correct cycles', format: percent, range: [0, 1.05] },
+  lines: [
+    { label: 'P0', colour: 'grey', dashed: true, width: 1 },
+    { label: 'Auto', colour: 'blue', width: 3 },
+    { label: 'Independent', colour: 'orange', width: 1.5 },
+  ],
+  syncKey: 'load',
+};
+const closeUp: ChartSpec = {
+  ...correctness,
+  heightPx: 190,
+  options: { scales: { x: { time: false }, y: { range: ({ data }) => rangeAround(data[1]?.[0] ?? 0) } } },
+};
+const correctnessCharts = [
+  drawChart(byId('correctness', HTMLElement), correctness, [[], [], [], []]),
+  drawChart(byId('close-up', HTMLElement), closeUp, [[], [], [], []]),
+];
 const drawsSelect = byId('draws', HTMLSelectElement);
 let shown: Choice | undefined;
 
+function rangeAround(probability: number): [number, number] {
+  const miss = 1 - probability;
+  return [Math.max(0, probability - miss / 2), 1 + miss / 10];
+}
+
 function show(choice: Choice): void {
   const { loads, auto, independent } = correctnessCurves(choice);
-  correctnessChart.setData([loads, loads.map(() => choice.probability), auto, independent]);
+  const target = loads.map(() => choice.probability);
+  for (const chart of correctnessCharts) chart.setData([loads, target, auto, independent]);
   byId('summary', HTMLElement).textContent = summaryOf(choice);
   byId('manifest', HTMLElement).textContent = manifestOf(choice, drawsSelect.value as Settings['draws']);
   if (choice.desiredLoad !== shown?.desiredLoad || choice.probability !== shown.probability) {

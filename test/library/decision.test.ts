@@ -1,0 +1,42 @@
+import { expect, test } from '@jest/globals';
+import { createSettings, decide, EMPTY_HISTORY, observeWork, seededRandom } from '../../src/index.ts';
+
+test("settings take the resource's defaults", () => {
+  expect(createSettings({ maxReplicas: 9, behavior: { scaleUp: { selectPolicy: 'Min' } } })).toMatchObject({
+    minReplicas: 1,
+    desiredLoad: 0.7,
+    draws: 'Auto',
+    behavior: { scaleUp: { selectPolicy: 'Min' }, scaleDown: { stabilizationWindowSeconds: 300 } },
+  });
+});
+
+test.each([
+  [{ desiredLoad: 70 }, 'for 70% write 0.7'],
+  [{ minReplicas: 10 }, 'at most maxReplicas'],
+  [{ desiredLod: 0.5 }, 'desiredLod: there is no such field'],
+])('settings with %j are refused', (fields, cause) => {
+  expect(() => createSettings({ maxReplicas: 9, ...fields })).toThrow(cause);
+});
+
+test.each([
+  ['grows', 10, 10, 20],
+  ['holds', 10, 5.2, 10],
+  ['shrinks', 10, 2, 4],
+  ['sleeps', 10, 0, 0],
+  ['wakes', 0, 1.2, 3],
+])('a fleet %s from %d replicas on %d units of work', (_, replicas, work, expected) => {
+  const behavior = { scaleDown: { stabilizationWindowSeconds: 0 } };
+  const settings = createSettings({ minReplicas: 0, maxReplicas: 99, desiredLoad: 0.5, behavior });
+  const observation = observeWork(settings, { nowMs: 0, replicas, work });
+  expect(decide(settings, observation, EMPTY_HISTORY, seededRandom(1)).decision.to).toBe(expected);
+});
+
+test.each([
+  ['work', NaN],
+  ['work', -1],
+  ['replicas', 1.5],
+  ['nowMs', undefined],
+])('%s of %s is refused', (field, value) => {
+  const reading = { nowMs: 0, replicas: 1, work: 1, [field]: value };
+  expect(() => observeWork(createSettings({ maxReplicas: 9 }), reading)).toThrow(`${field} must be`);
+});
