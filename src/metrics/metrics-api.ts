@@ -100,7 +100,8 @@ function explainRefusal(
 }
 
 export function timedOut({ group, provider }: MetricsApi): SourceError {
-  return new SourceError('SourceTimeout', `${group} did not answer in time. Check ${provider}.`);
+  const cure = `Check ${provider}, and that the operator's --kube-api-qps suffices for its scalers.`;
+  return new SourceError('SourceTimeout', `${group} did not answer in time. ${cure}`);
 }
 
 function notServed({ group, versions, provider }: MetricsApi): SourceError {

@@ -14,7 +14,7 @@ const MAX_REPLY_BYTES = 2 ** 20;
 const MAX_GET_LENGTH = 4000;
 const REREAD_MS = 1000;
 /** Connections are not limited in number, or a slow query would hold up the others. */
-const KEEP_ALIVE = { keepAlive: true, timeout: 50_000, maxFreeSockets: 32 };
+const KEEP_ALIVE = { keepAlive: true, timeout: 50_000, maxFreeSockets: 256 };
 
 export interface Reply {
   readonly status: number;
