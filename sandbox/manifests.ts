@@ -1,4 +1,3 @@
-import type { V1Container, V1PodSpec } from '@kubernetes/client-node';
 import { API_VERSION, KIND, SCALERS } from '../src/api/scaler.ts';
 import type { ScalerSpecInput } from '../src/api/spec.ts';
 import type { Workload } from './nodes/pod.ts';
@@ -13,12 +12,18 @@ export interface WorkloadShape {
   /** The pods' labels besides `app`. */
   readonly labels?: Labels;
   /** Replaces fields of the pod's spec. By default it has one container, `app`, that requests 1 CPU and 1Gi. */
-  readonly podSpec?: Partial<V1PodSpec>;
+  readonly podSpec?: object;
   /** Replaces fields of the workload's spec, such as `strategy`. */
   readonly spec?: object;
 }
 
-export function container(name: string, requests?: Record<string, string>): V1Container {
+interface Container {
+  readonly name: string;
+  readonly image: string;
+  readonly resources: { readonly requests?: Record<string, string> };
+}
+
+export function container(name: string, requests?: Record<string, string>): Container {
   return { name, image: 'pretend', resources: { requests } };
 }
 

@@ -13,7 +13,10 @@ function parseRequirement(text: string): Selector {
   return (labels) => values.has(labels[key]) === wanted;
 }
 
-/** Parses Kubernetes' query syntax, as in `app=web,tier in (a,b),!canary`. The empty selector matches everything. */
+/**
+ * Parses Kubernetes' query syntax, as in `app=web,tier in (a,b),!canary`. The empty selector matches everything.
+ * It shares no code with the operator's parser, so that a mistake there cannot cancel out in a test.
+ */
 export function parseSelector(text: string): Selector {
   const requirements = text.trim() === '' ? [] : text.split(/,(?![^(]*\))/).map(parseRequirement);
   return (labels) => requirements.every((matches) => matches(labels));

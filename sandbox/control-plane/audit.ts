@@ -17,7 +17,6 @@ export interface AuditedRequest {
 export type AuditFilter = Partial<Omit<AuditedRequest, 'timeMs'>> & { readonly sinceMs?: number };
 
 interface AuditEvent {
-  readonly stage: string;
   readonly verb: string;
   readonly requestURI: string;
   readonly requestReceivedTimestamp: string;

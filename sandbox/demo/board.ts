@@ -1,4 +1,4 @@
-import type { DecisionRecord, ScalerStatus } from '../../src/api/status.ts';
+import { conditionOf, type DecisionRecord, type ScalerStatus } from '../../src/api/status.ts';
 
 const COLUMNS = { TIME: 5, LOAD: 7, BAND: 11, δ: 16, REPLICAS: 10, READY: 6, DRAWS: 0 };
 
@@ -11,8 +11,15 @@ function line(cells: readonly string[]): string {
 
 function describeDraws({ from, to, probability, draws, cause = '' }: DecisionRecord): string {
   if (probability === undefined || draws === undefined) return cause;
-  const growth = probability < 1 ? `adds one with chance ${percent(probability)}%` : `adds about ${probability.toFixed(1)}`;
-  return `${draws}: each pod ${to > from ? growth : `leaves with chance ${percent(probability)}%`}`;
+  if (to < from) return `${draws}: each pod leaves with chance ${percent(probability)}%`;
+  const certain = Math.floor(probability);
+  const amount = certain === 0 ? '1' : `${certain}, and 1 more`;
+  return `${draws}: each pod adds ${amount} with chance ${percent(probability - certain)}%`;
+}
+
+function describeHold(status: ScalerStatus): string {
+  const limited = conditionOf(status, 'ScalingLimited');
+  return limited?.status === 'True' ? `none: ${limited.reason}` : '';
 }
 
 /** Prints a row whenever a scaler's status shows something new. */
@@ -32,7 +39,8 @@ export class Board {
     this.#write(`${`\nDemand: ${demandCores} cores. ${caption}`.trimEnd()}\n${line(Object.keys(COLUMNS))}`);
   }
 
-  show({ load, delta, deltaSource = '', currentReplicas = 0, pods, decisions }: ScalerStatus): void {
+  show(status: ScalerStatus): void {
+    const { load, delta, deltaSource = '', currentReplicas = 0, pods, decisions } = status;
     if (load === undefined || delta === undefined) return;
     const latest = decisions?.[0];
     const decision = JSON.stringify(latest) === this.#lastDecision ? undefined : latest;
@@ -43,7 +51,7 @@ export class Board {
       `${percent(delta)}% (${deltaSource})`,
       decision ? `${decision.from} → ${decision.to}` : String(currentReplicas),
       String(pods?.serving ?? 0),
-      decision ? describeDraws(decision) : '',
+      decision ? describeDraws(decision) : describeHold(status),
     ];
     if (cells.join() === this.#lastRow) return;
     this.#lastRow = cells.join();

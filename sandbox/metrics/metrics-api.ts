@@ -6,8 +6,8 @@ import type { Api } from '../api.ts';
 import type { KeyPair } from '../certificates.ts';
 import { serve } from '../process/ports.ts';
 import type { Workspace } from '../process/workspace.ts';
+import { failure, faulty, json, send, type Answer, type Fault } from './answer.ts';
 import { registerApi, unregisterApi } from './api-service.ts';
-import { sendFailure, sendFault, sendJson, type Fault } from './faults.ts';
 import type { Loads } from './loads.ts';
 import { listCustomMetrics, listExternalMetrics, listResourceMetrics } from './replies.ts';
 
@@ -60,9 +60,10 @@ export class MetricsApi {
   static async start(workspace: Workspace, api: Api, loads: Loads, tls: KeyPair): Promise<MetricsApi> {
     const metrics = new MetricsApi(api, loads);
     const server = createServer(tls, (request, response) => {
-      metrics.#answer(request, response).catch((error: unknown) => {
-        sendFailure(response, 400, 'BadRequest', messageOf(error));
-      });
+      void metrics
+        .#answer(request, response)
+        .catch((error: unknown) => failure(400, 'BadRequest', messageOf(error)))
+        .then((answer) => send(response, answer));
     });
     metrics.#port = await serve(workspace, server);
     return metrics;
@@ -86,16 +87,16 @@ export class MetricsApi {
     return () => this.#disturbances.delete(own);
   }
 
-  async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async #answer(request: IncomingMessage, response: ServerResponse): Promise<Answer> {
     const url = new URL(request.url ?? '/', 'https://localhost');
     const [, , group, version, ...rest] = url.pathname.split('/').map(decodeURIComponent);
     const name = API_NAMES.find((candidate) => APIS[candidate].group === group);
-    const notFound = (): void => sendFailure(response, 404, 'NotFound', `no metric at ${url.pathname}`);
-    if (name === undefined || version === undefined) return notFound();
+    const notFound = failure(404, 'NotFound', `no metric at ${url.pathname}`);
+    if (name === undefined || version === undefined) return notFound;
     const apiVersion = `${APIS[name].group}/${version}`;
     if (rest.length === 0) {
       const resources = APIS[name].resources.map((kind) => ({ ...kind, namespaced: true, verbs: ['get', 'list'] }));
-      return sendJson(response, 200, {
+      return json({
         kind: 'APIResourceList',
         apiVersion: 'v1',
         groupVersion: apiVersion,
@@ -104,9 +105,9 @@ export class MetricsApi {
     }
     const [namespace, path] = rest[0] === 'namespaces' ? [rest[1], rest.slice(2)] : [undefined, rest];
     const fault = await this.#suffer({ api: name, namespace, metric: path.at(-1) }, response);
-    if (fault) return sendFault(response, fault);
+    if (fault) return faulty(fault);
     const listing = APIS[name].list(this.#loads, { version, namespace, path, parameters: url.searchParams });
-    return listing ? sendJson(response, 200, { apiVersion, metadata: {}, ...listing }) : notFound();
+    return listing ? json({ apiVersion, metadata: {}, ...listing }) : notFound;
   }
 
   /** Sits out the delays and hangs that apply to a request, and returns any other fault. */

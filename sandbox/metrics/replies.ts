@@ -69,7 +69,8 @@ function customValue({ version, namespace }: Query, name: string, metric: string
 export function listCustomMetrics(loads: Loads, query: Query): Listing {
   const { namespace = '', path } = query;
   // A namespace's own metrics have a shorter path.
-  const [resource, name, metric] = path[0] === 'metrics' ? ['namespaces', namespace, path[1]] : path;
+  const fullPath: readonly string[] = path[0] === 'metrics' ? ['namespaces', namespace, ...path.slice(1)] : path;
+  const [resource, name, metric] = fullPath;
   if (resource === undefined || name === undefined || metric === undefined) return undefined;
   const series = selectorOf(query, 'metricLabelSelector');
   const items =

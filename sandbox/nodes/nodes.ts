@@ -77,7 +77,10 @@ export class PretendNodes {
 
   #changed(object: V1Pod): void {
     const runner = this.#runners.get(object.metadata?.uid ?? '')?.runner;
-    if (runner === undefined) return this.#added(object);
+    if (runner === undefined) {
+      this.#added(object);
+      return;
+    }
     const before = runner.pod;
     runner.pod = summarize(object, before.index);
     if (runner.pod.terminating && !before.terminating) runner.terminate();

@@ -29,28 +29,29 @@ export function keyOf({ namespace, name }: Workload): string {
   return `${namespace}/${name}`;
 }
 
-export function workloadOf({ metadata = {} }: V1Pod): Workload {
-  const { namespace = '', labels = {}, ownerReferences } = metadata;
-  const name = ownerReferences?.[0]?.name ?? labels.app ?? metadata.name ?? '';
+export function workloadOf({ metadata }: V1Pod): Workload {
+  const namespace = metadata?.namespace ?? '';
+  const labels = metadata?.labels ?? {};
+  const name = metadata?.ownerReferences?.[0]?.name ?? labels.app ?? metadata?.name ?? '';
   const suffix = `-${labels['pod-template-hash'] ?? ''}`;
   return { namespace, name: name.endsWith(suffix) ? name.slice(0, -suffix.length) : name };
 }
 
 export function summarize(pod: V1Pod, index: number): Pod {
-  const { metadata = {}, spec, status = {} } = pod;
+  const { metadata, spec, status } = pod;
   const sidecars = spec?.initContainers?.filter(({ restartPolicy }) => restartPolicy === 'Always') ?? [];
-  const terminating = metadata.deletionTimestamp !== undefined;
+  const terminating = metadata?.deletionTimestamp !== undefined;
   return {
-    uid: metadata.uid ?? '',
-    name: metadata.name ?? '',
+    uid: metadata?.uid ?? '',
+    name: metadata?.name ?? '',
     workload: workloadOf(pod),
     index,
-    labels: metadata.labels ?? {},
-    annotations: metadata.annotations ?? {},
+    labels: metadata?.labels ?? {},
+    annotations: metadata?.annotations ?? {},
     containers: [...(spec?.containers ?? []), ...sidecars].map(({ name }) => name),
     bound: spec?.nodeName !== undefined,
-    running: status.phase === 'Running',
-    ready: !terminating && (status.conditions ?? []).some(({ type, status }) => type === 'Ready' && status === 'True'),
+    running: status?.phase === 'Running',
+    ready: !terminating && (status?.conditions ?? []).some(({ type, status }) => type === 'Ready' && status === 'True'),
     terminating,
   };
 }

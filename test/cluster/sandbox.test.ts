@@ -149,7 +149,11 @@ describe('the metrics APIs', () => {
       workload.setMetric(source.resource?.name ?? 'work', { total: 4 });
       await cluster.sandbox.api.post(`/apis/autoscaling/v2/namespaces/${namespace.name}/horizontalpodautoscalers`, {
         metadata: { name },
-        spec: { scaleTargetRef: { apiVersion: 'apps/v1', kind: 'Deployment', name }, maxReplicas: 9, metrics: [source] },
+        spec: {
+          scaleTargetRef: { apiVersion: 'apps/v1', kind: 'Deployment', name },
+          maxReplicas: 9,
+          metrics: [source],
+        },
       });
       return workload.reaches(4);
     };
