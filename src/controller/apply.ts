@@ -4,6 +4,7 @@ import { writeScale } from '../kube/scale.ts';
 import type { Scaler } from './cluster/scalers.ts';
 import type { Context } from './context.ts';
 import { setMarks } from './marks.ts';
+import { noteUnconfirmed } from './memory.ts';
 import type { Scene } from './observe.ts';
 import type { Problem } from './problem.ts';
 import { announce } from './report/announce.ts';
@@ -73,15 +74,14 @@ async function change(
   if (written.kind === 'applied') {
     memory.history = recordChange(memory.history, { timeMs: Date.now(), from, to }, proposal.kind === 'Draw');
     memory.replicas = to;
+    memory.unconfirmed = [];
     memory.ownsZero = to === 0;
     memory.drawsAtCount = 0;
     return { kind: 'Scaled' };
   }
   if (written.kind === 'dropped' && written.why === 'TargetChanged') return { kind: 'Dropped' };
 
-  // A write whose reply was lost may still land. The next cycle will see.
-  memory.unconfirmed = to;
-  memory.ownsZero ||= to === 0;
+  noteUnconfirmed(memory, to, Date.now());
   if (written.kind === 'dropped') return { kind: 'Dropped' };
   const attempt = { verbs: 'get and update', resource, subresource: 'scale' };
   return { kind: 'Blocked', problem: describeFailure(written.error, attempt, 'FailedUpdateScale') };

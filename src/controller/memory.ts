@@ -2,10 +2,19 @@
 import { conditionOf, type ScalerStatus } from '../api/status.ts';
 import { EMPTY_HISTORY, recordChange, type History } from '../depas/history.ts';
 
+/** The API server works on a request for at most this long, whether or not its client still waits. */
+const MAX_REQUEST_MS = 60_000;
+
 export interface Memory {
   /** The newest status, which the API server may not have yet. */
   status: ScalerStatus;
   target?: TargetMemory;
+}
+
+/** A count that we, or a predecessor (`any`), may have written without learning that it worked. */
+interface UnconfirmedWrite {
+  readonly replicas: number | 'any';
+  readonly mayLandUntilMs: number;
 }
 
 /** All of this is forgotten when the target is replaced. */
@@ -14,8 +23,7 @@ export interface TargetMemory {
   history: History;
   /** The count that the last cycle left. */
   replicas?: number;
-  /** A count that we, or a predecessor (`any`), may have written without learning that it worked. */
-  unconfirmed?: number | 'any';
+  unconfirmed: readonly UnconfirmedWrite[];
   ownsZero: boolean;
   /** Draws made since the count last changed. It varies a fixed seed, so that a draw of nothing is not repeated. */
   drawsAtCount: number;
@@ -25,7 +33,7 @@ export interface TargetMemory {
 
 export function recall(memory: Memory, uid: string): TargetMemory {
   if (memory.target?.uid !== uid) {
-    const fresh = { uid, history: EMPTY_HISTORY, ownsZero: false, drawsAtCount: 0 };
+    const fresh = { uid, history: EMPTY_HISTORY, unconfirmed: [], ownsZero: false, drawsAtCount: 0 };
     memory.target = memory.status.targetUID === uid ? { ...fresh, ...restore(memory.status) } : fresh;
   }
   return memory.target;
@@ -41,28 +49,34 @@ function restore(status: ScalerStatus): Partial<TargetMemory> {
         recordChange(past, { timeMs: Date.parse(time) + 999, from, to }, cause === 'Draw'),
       EMPTY_HISTORY,
     );
-  return {
-    history,
-    replicas: lastKnownCount(status),
-    unconfirmed: 'any',
-    ownsZero: conditionOf(status, 'ScaledToZero')?.status === 'True',
-  };
+  const replicas = lastKnownCount(status);
+  const ownsZero = conditionOf(status, 'ScaledToZero')?.status === 'True';
+  const unconfirmed: UnconfirmedWrite[] = [{ replicas: 'any', mayLandUntilMs: 0 }];
+  if (ownsZero && replicas !== 0) unconfirmed.push({ replicas: 0, mayLandUntilMs: Date.now() + MAX_REQUEST_MS });
+  return { history, replicas, unconfirmed, ownsZero };
 }
 
 export function lastKnownCount(status: ScalerStatus): number | undefined {
   return conditionOf(status, 'AbleToScale')?.reason === 'DryRun' ? status.currentReplicas : status.desiredReplicas;
 }
 
+/** For a write that had no answer. It may have landed, and it may land yet. */
+export function noteUnconfirmed(memory: TargetMemory, replicas: number, nowMs: number): void {
+  memory.unconfirmed = [...memory.unconfirmed, { replicas, mayLandUntilMs: nowMs + MAX_REQUEST_MS }];
+  memory.ownsZero ||= replicas === 0;
+}
+
 /** Takes note of the target's count. Returns the count before, if another writer has changed it. */
 export function noteCount(memory: TargetMemory, replicas: number, nowMs: number): number | undefined {
   const { replicas: from, unconfirmed } = memory;
   memory.replicas = replicas;
-  memory.unconfirmed = undefined;
-  if (replicas > 0) memory.ownsZero = false;
+  // Writes are conditional, so none can land once the count has moved.
+  memory.unconfirmed = unconfirmed.filter(({ mayLandUntilMs }) => from === replicas && nowMs < mayLandUntilMs);
+  if (replicas > 0) memory.ownsZero = memory.unconfirmed.some((write) => write.replicas === 0);
   if (from === undefined || from === replicas) return undefined;
 
   memory.drawsAtCount = 0;
-  if (unconfirmed === 'any' || unconfirmed === replicas) {
+  if (unconfirmed.some((write) => write.replicas === 'any' || write.replicas === replicas)) {
     memory.history = recordChange(memory.history, { timeMs: nowMs, from, to: replicas }, false);
     return undefined;
   }

@@ -13,6 +13,7 @@ import type { Scaler } from './cluster/scalers.ts';
 import { staleness } from './cluster/watches.ts';
 import { workloadKind, WORKLOADS, type WorkloadKind } from './cluster/workloads.ts';
 import type { Context } from './context.ts';
+import { lastKnownCount } from './memory.ts';
 import type { Problem } from './problem.ts';
 import { describeFailure } from './report/api-failure.ts';
 
@@ -32,7 +33,10 @@ export interface Target extends Located {
   readonly pods: readonly Pod[];
 }
 
-/** `expectedReplicas` is the count that the last cycle left. A cache that disagrees may be behind our own write. */
+/**
+ * `expectedReplicas` is the count that the last cycle left; before the first, the status has a predecessor's. A cache
+ * that disagrees may be behind that write.
+ */
 export async function findTarget(
   context: Context,
   scaler: Scaler,
@@ -42,8 +46,9 @@ export async function findTarget(
   const kind = workloadKind(ref);
   const stale = cacheProblem(context, scaler.namespace, kind);
   if (stale) return stale;
+  const expected = expectedReplicas ?? (scaler.status && lastKnownCount(scaler.status));
   const located = await (kind
-    ? locateWatched(context, scaler.namespace, { ...ref, kind }, expectedReplicas)
+    ? locateWatched(context, scaler.namespace, { ...ref, kind }, expected)
     : locateCustom(context, scaler.namespace, ref));
   return 'reason' in located ? located : withPods(context, scaler, located);
 }
