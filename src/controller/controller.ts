@@ -3,6 +3,7 @@ import { WorkQueue } from '../kube/work-queue.ts';
 import { specOf, type Scaler } from './cluster/scalers.ts';
 import type { Context } from './context.ts';
 import { runCycle } from './cycle.ts';
+import { inherit, isPredecessors } from './inheritance.ts';
 import type { Memory } from './memory.ts';
 import { announceCycle } from './report/announce.ts';
 import { statusAfter } from './report/status.ts';
@@ -60,6 +61,7 @@ export class Controller {
     const entry = this.entries.get(key);
     if (scaler === undefined || entry === undefined) return;
     if (!this.beginCycle(scaler, entry)) return;
+    if (isPredecessors(entry, scaler.status)) Object.assign(entry, inherit(scaler.status));
 
     const startedMs = performance.now();
     const outcome = await runCycle(this.context, scaler, entry, (scene, decision) =>
@@ -112,7 +114,7 @@ export class Controller {
     const entry = this.entries.get(key);
     if (entry === undefined) {
       const tally = { namespace, name, cycles: 0, scaleUps: 0, scaleDowns: 0, latenessMs: 0 };
-      this.entries.set(key, { uid, status, tally, dueMs: performance.now(), calmUntilMs: 0 });
+      this.entries.set(key, { uid, tally, dueMs: performance.now(), calmUntilMs: 0, ...inherit(status) });
     }
     if (entry?.generation !== current.generation) this.queue.add(key);
   }

@@ -8,6 +8,8 @@ const MAX_REQUEST_MS = 60_000;
 export interface Memory {
   /** The newest status, which the API server may not have yet. */
   status: ScalerStatus;
+  /** Present until this term of leadership has stored a status. */
+  inheritance?: { readonly inherited: ScalerStatus; sent: readonly ScalerStatus[] };
   target?: TargetMemory;
 }
 

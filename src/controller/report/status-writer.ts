@@ -1,5 +1,4 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { isDeepStrictEqual } from 'node:util';
 import { API_VERSION, KIND, SCALERS, type StoredScaler } from '../../api/scaler.ts';
 import { conditionOf, type ScalerStatus } from '../../api/status.ts';
 import type { Decision } from '../../depas/decision.ts';
@@ -8,6 +7,7 @@ import { resourcePath } from '../../kube/resource.ts';
 import { WorkQueue } from '../../kube/work-queue.ts';
 import { specOf, type Scaler } from '../cluster/scalers.ts';
 import type { Context } from '../context.ts';
+import { isPredecessors, isStoredAs, noteSent } from '../inheritance.ts';
 import { lastKnownCount, type Memory } from '../memory.ts';
 import type { Scene } from '../observe.ts';
 import type { Problem } from '../problem.ts';
@@ -88,8 +88,9 @@ export class StatusWriter {
     if (scaler === undefined || memory === undefined) return;
     const { namespace, name, uid } = scaler;
     const path = resourcePath(SCALERS, namespace, name, 'status');
-    const put = (resourceVersion: string, status: ScalerStatus): Promise<unknown> =>
-      client.request({
+    const put = (resourceVersion: string, status: ScalerStatus): Promise<unknown> => {
+      noteSent(memory, status);
+      return client.request({
         method: 'PUT',
         path,
         body: { apiVersion: API_VERSION, kind: KIND, metadata: { namespace, name, uid, resourceVersion }, status },
@@ -98,23 +99,22 @@ export class StatusWriter {
         timeoutMs,
         guard: () => !this.stopped && leads() && !dropsOurZero(status, memory.status),
       });
+    };
 
     try {
-      if (priority === 'low' && isDeepStrictEqual(asStored(memory.status), scaler.status)) return;
+      if (priority === 'low' && isStoredAs(memory.status, scaler.status)) return;
+      if (isPredecessors(memory, scaler.status)) throw new Abandoned('another operator has just written it');
       await put(scaler.resourceVersion, memory.status).catch(async (error: unknown) => {
-        if (!hasStatus(error, 409)) throw error;
+        if (!hasStatus(error, 409) || memory.inheritance) throw error;
         const { metadata } = await client.request<StoredScaler>({ path, accept: METADATA_ONLY, priority, timeoutMs });
         if (metadata.uid !== uid) throw error;
         await put(metadata.resourceVersion, memory.status);
       });
+      memory.inheritance = undefined;
     } catch (error) {
       if (priority === 'high' || !(hasStatus(error, 404) || error instanceof Abandoned)) throw error;
     }
   }
-}
-
-function asStored(status: ScalerStatus): unknown {
-  return JSON.parse(JSON.stringify(status));
 }
 
 /** A status that waited in line while we recorded a zero must not go out and race that record. */
