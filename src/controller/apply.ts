@@ -19,7 +19,7 @@ export type Result =
   | { readonly kind: 'Unchanged' | 'Paused' | 'DryRun' | 'Scaled' | 'Dropped' }
   | { readonly kind: 'Blocked'; readonly problem: Problem };
 
-/** Stores in the status what a successor must know of this shrink, should we die right after making it. */
+/** Stores in the status what a successor must know of this change, should we die right after making it. */
 export type RecordIntent = (scene: Scene, decision: Decision) => Promise<Problem | undefined>;
 
 export async function apply(
@@ -35,10 +35,12 @@ export async function apply(
 
   const { from, to } = decision;
   const stillValid = validity(context, scaler, scene);
-  if (to < from) {
+  if (to !== from) {
     const problem = await recordIntent(scene, decision);
     // Without the record, a successor would take our zero for someone else's and never wake the fleet.
     if (problem && to === 0) return { kind: 'Blocked', problem };
+    // Other failures pass. This one would leave every change unexplained, and unknown to a successor.
+    if (problem?.reason === 'Forbidden') return { kind: 'Blocked', problem };
   }
   const result = to < from ? undefined : await change(context, scaler, scene, decision, stillValid);
   await steerRemoval(context, scaler, scene, decision, stillValid);

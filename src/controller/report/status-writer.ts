@@ -25,6 +25,8 @@ const DRAIN_POLL_MS = 10;
 /** Writes statuses apart from the cycles, so that a slow or failed write neither delays nor repeats one. */
 export class StatusWriter {
   readonly queue: WorkQueue<string>;
+  /** The scalers whose last status write was refused for want of a permission. */
+  private readonly forbidden = new Set<string>();
   private stopped = false;
 
   constructor(
@@ -46,16 +48,20 @@ export class StatusWriter {
     if (next && (isRefreshDue(key, cycle, spec) || isNews(stored, next, spec))) this.queue.add(key);
   }
 
-  /** A successor needs to know that a zero is ours, and the count before a shrink, to see that there was one. */
+  /**
+   * A successor needs to know that a zero is ours, and the count before a change, to see that there was one. For a
+   * growth an older count will do.
+   */
   async recordIntent(scaler: Scaler, scene: Scene, { from, to }: Decision): Promise<Problem | undefined> {
     const memory = this.memoryOf(scaler.key);
     const targetUID = scene.memory.uid;
-    const known = scaler.status?.targetUID === targetUID && lastKnownCount(scaler.status) === from;
-    if (memory === undefined || (known && to > 0)) return undefined;
+    const known = scaler.status?.targetUID === targetUID && (to > from || lastKnownCount(scaler.status) === from);
+    if (memory === undefined || (known && to > 0 && !this.forbidden.has(scaler.key))) return undefined;
 
     const before = memory.status;
     const { decisions, lastScaleTime } = pastOf(before, targetUID);
-    const conditions = (before.conditions ?? []).filter(({ type }) => type !== OUR_ZERO.type);
+    const keepsClaim = to > 0 && scene.memory.ownsZero;
+    const conditions = (before.conditions ?? []).filter(({ type }) => keepsClaim || type !== OUR_ZERO.type);
     if (to === 0) conditions.push(...stamp([OUR_ZERO], before, scaler.generation, Date.now()));
     const counts = { currentReplicas: from, desiredReplicas: from };
     memory.status = { ...before, ...counts, targetUID, decisions, lastScaleTime, conditions };
@@ -69,6 +75,7 @@ export class StatusWriter {
 
   forget(key: string): void {
     this.queue.remove(key);
+    this.forbidden.delete(key);
   }
 
   /** Gives the cycles in progress, and then the statuses that are owed, `graceMs` in all. */
@@ -111,7 +118,9 @@ export class StatusWriter {
         await put(metadata.resourceVersion, memory.status);
       });
       memory.inheritance = undefined;
+      this.forbidden.delete(key);
     } catch (error) {
+      if (hasStatus(error, 403) && this.memoryOf(key) === memory) this.forbidden.add(key);
       if (priority === 'high' || !(hasStatus(error, 404) || error instanceof Abandoned)) throw error;
     }
   }
