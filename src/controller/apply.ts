@@ -2,6 +2,7 @@ import type { Decision } from '../depas/decision.ts';
 import { recordChange } from '../depas/history.ts';
 import { writeScale } from '../kube/scale.ts';
 import type { Scaler } from './cluster/scalers.ts';
+import { confirmPods } from './confirm-pods.ts';
 import type { Context } from './context.ts';
 import { setMarks } from './marks.ts';
 import { noteUnconfirmed } from './memory.ts';
@@ -35,6 +36,8 @@ export async function apply(
 
   const { from, to } = decision;
   const stillValid = validity(context, scaler, scene);
+  const restsOnPods = to < from && decision.proposal.kind !== 'Clamp';
+  if (restsOnPods && !(await confirmPods(context, scaler.namespace, scene))) return { kind: 'Dropped' };
   if (to !== from) {
     const problem = await recordIntent(scene, decision);
     // Without the record, a successor would take our zero for someone else's and never wake the fleet.
