@@ -19,6 +19,7 @@ const onSandbox = {
 
 export default {
   testTimeout: 30_000,
+  maxConcurrency: 10,
   projects: [
     tier('unit', {
       testMatch: ['<rootDir>/test/**/*.test.ts'],
