@@ -75,8 +75,8 @@ test("leads and scales with in-cluster configuration, the Deployment's flags and
   expect(await operator.get('/healthz')).toMatchObject({ status: 200 });
 });
 
-// Buildah cannot mount the root read-only.
-test('can write to no file or folder of the image, so it has no use for a writable root', async () => {
+// Buildah cannot mount the root read-only, so permissions stand in for that: the test's base has no open /tmp.
+test('runs with nothing that it may write to', async () => {
   const writable = await evaluate(`["/", ...["/opt", "/etc", "/tmp"].flatMap((top) =>
     [top, ...fs.readdirSync(top, { recursive: true }).map((name) => path.join(top, name))])]
     .filter((name) => { try { fs.accessSync(name, fs.constants.W_OK); return true } catch { return false } })`);

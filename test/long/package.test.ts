@@ -7,6 +7,9 @@ import { VERSION } from '../../src/version.ts';
 import { installNode, NODE_RELEASES, npmEnvironment } from '../deploy/node-release.ts';
 import { useCluster } from '../support/cluster.ts';
 
+/** From a git URL, npm first installs every development tool and builds. */
+const INSTALL_TIMEOUT_MS = 900_000;
+
 const cluster = useCluster({ operator: false });
 const sources = { tarball: '', 'git URL': '' };
 let packed: string[];
@@ -77,5 +80,6 @@ describe.each(Object.values(NODE_RELEASES))('on Node %s', (version) => {
       expect(await operator.stop()).toEqual({ status: 0, signal: null });
       expect(operator.stderr).toBe('');
     },
+    INSTALL_TIMEOUT_MS,
   );
 });
