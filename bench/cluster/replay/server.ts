@@ -1,0 +1,82 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sendFailure } from '../../../sandbox/metrics/faults.ts';
+import { messageOf } from '../../../src/message-of.ts';
+import type { ServedRequest } from '../stage.ts';
+import type { ReplayedCluster } from './cluster.ts';
+import { Collection } from './collection.ts';
+
+const PATH = /^\/(?:api|apis\/[^/]+)\/[^/]+(?:\/namespaces\/([^/]+))?\/([^/]+)(?:\/([^/]+))?(\/[^/]+)?$/;
+const METRICS_GROUP = JSON.stringify({ versions: [{ version: 'v1beta1' }] });
+
+interface Call {
+  readonly resource: string;
+  readonly namespace: string;
+  readonly name: string;
+  readonly query: URLSearchParams;
+  readonly body: string;
+}
+
+/** As much of an API server as the operator uses. It checks nothing, so no write ever meets a conflict. */
+export class ReplayServer {
+  readonly requests: ServedRequest[] = [];
+  metricsDelayMs = 0;
+  private readonly collections: ReadonlyMap<string, Collection>;
+  private lease?: string;
+
+  constructor(private readonly cluster: ReplayedCluster) {
+    const empty = { statefulsets: new Collection(), horizontalpodautoscalers: new Collection() };
+    this.collections = new Map(Object.entries({ ...cluster.collections, ...empty }));
+  }
+
+  handle(request: IncomingMessage, response: ServerResponse): void {
+    this.answer(request, response).catch((error: unknown) =>
+      sendFailure(response, 500, 'InternalError', messageOf(error)),
+    );
+  }
+
+  private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const timeMs = Date.now();
+    const { pathname, searchParams: query } = new URL(request.url ?? '/', 'https://localhost');
+    const [, namespace = '', plural = pathname, name = '', subresource = ''] = PATH.exec(pathname) ?? [];
+    const resource = plural + subresource;
+    const collection = namespace === '' ? this.collections.get(resource) : undefined;
+    if (collection && query.has('watch')) collection.watch(query, response);
+    else {
+      const reply =
+        collection?.page(query) ?? (await this.reply({ resource, namespace, name, query, body: await text(request) }));
+      if (reply === undefined) sendFailure(response, 404, 'NotFound', `there is no ${pathname}`);
+      else response.writeHead(200, { 'content-type': 'application/json' }).end(reply);
+    }
+    const verb = request.method?.toLowerCase() ?? '';
+    this.requests.push({ timeMs, verb, resource, namespace, name, status: response.statusCode });
+  }
+
+  private async reply({ resource, namespace, name, query, body }: Call): Promise<string | undefined> {
+    switch (resource) {
+      case '/apis/metrics.k8s.io':
+        return METRICS_GROUP;
+      case 'pods':
+        await sleep(this.metricsDelayMs);
+        return this.cluster.podMetrics(namespace, query.get('labelSelector') ?? '');
+      case 'depasscalers/status':
+        return this.cluster.writeStatus(name, (JSON.parse(body) as { status: object }).status);
+      case 'deployments/scale':
+        if (body) this.cluster.grow(name, (JSON.parse(body) as { spec: { replicas: number } }).spec.replicas);
+        return this.cluster.scale(name);
+      case 'leases':
+        if (body) this.lease = withVersion(body, this.requests.length);
+        return this.lease;
+      case 'events':
+        return body;
+      default:
+        return undefined;
+    }
+  }
+}
+
+function withVersion(json: string, version: number): string {
+  const object = JSON.parse(json) as { metadata: object };
+  return JSON.stringify({ ...object, metadata: { ...object.metadata, resourceVersion: String(version) } });
+}
