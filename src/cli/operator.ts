@@ -56,6 +56,8 @@ export function addOperator(program: Command, io: Io): void {
       const stopRequested = new Promise<void>((resolve) => {
         for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => resolve());
       });
+      const { keepHeapSmall } = await import('../controller/heap.ts');
+      keepHeapSmall();
       const { loadPrometheusSources } = await import('../metrics/prometheus-config.ts');
       const { runOperator } = await import('../controller/operator.ts');
       const options = {
