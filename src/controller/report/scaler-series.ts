@@ -18,35 +18,28 @@ export interface Tracked {
   readonly tally: ScalerTally;
 }
 
-export interface Point {
-  readonly labels: Record<string, string>;
-  readonly value: number;
-}
+type ValueOf = (scaler: Tracked) => number | undefined;
 
-export interface Series {
+interface Series {
   readonly name: string;
   readonly help: string;
-  readonly points: (scaler: Tracked) => Point[];
+  /** By the text that follows the scaler's own labels. */
+  readonly values: Readonly<Record<string, ValueOf>>;
 }
 
-function point({ namespace, name }: ScalerTally, value: number, extra?: Point['labels']): Point {
-  return { labels: { namespace, name, ...extra }, value };
+/** Few enough that a piece of text is garbage before the collector promotes it. */
+const SCALERS_PER_PIECE = 500;
+
+function series(name: string, help: string, valueOf: ValueOf): Series {
+  return { name: `depas_scaler_${name}`, help, values: { '': valueOf } };
 }
 
-function series(name: string, help: string, valueOf: (scaler: Tracked) => number | undefined): Series {
-  const points = (scaler: Tracked): Point[] => {
-    const value = valueOf(scaler);
-    return value === undefined ? [] : [point(scaler.tally, value)];
-  };
-  return { name: `depas_scaler_${name}`, help, points };
-}
-
-function bandEdge(sign: 1 | -1): (scaler: Tracked) => number | undefined {
+function bandEdge(sign: 1 | -1): ValueOf {
   return ({ status: { delta }, tally: { spec } }) =>
-    spec && delta && Number((spec.desiredLoad + sign * delta).toFixed(9));
+    spec && delta && Math.round((spec.desiredLoad + sign * delta) * 1e9) / 1e9;
 }
 
-export const SCALER_SERIES: readonly Series[] = [
+const SCALER_SERIES: readonly Series[] = [
   series('load', 'The load of the governing metric.', ({ status }) => status.load),
   series('band_lower', 'The desired load less delta.', bandEdge(-1)),
   series('band_upper', 'The desired load plus delta.', bandEdge(1)),
@@ -71,13 +64,37 @@ export const SCALER_SERIES: readonly Series[] = [
   {
     name: 'depas_scaler_decisions_total',
     help: 'Decisions that changed the count.',
-    points: ({ tally }) => [
-      point(tally, tally.scaleUps, { direction: 'up' }),
-      point(tally, tally.scaleDowns, { direction: 'down' }),
-    ],
+    values: { ',direction="up"': ({ tally }) => tally.scaleUps, ',direction="down"': ({ tally }) => tally.scaleDowns },
   },
   series('ready', '1 while the Ready condition is true.', ({ status }) => {
     const ready = conditionOf(status, 'Ready');
     return ready && Number(ready.status === 'True');
   }),
 ];
+
+/**
+ * Prometheus' text format. Through prom-client a scrape cost more than the scalers' cycles did. Nothing needs
+ * escaping: the API server allows only DNS names for a namespace and a custom resource, and every value is finite.
+ */
+export function* renderScalers(scalers: readonly Tracked[]): Generator<string> {
+  for (const series of SCALER_SERIES) {
+    const { name, help } = series;
+    yield `# HELP ${name} ${help}\n# TYPE ${name} ${name.endsWith('_total') ? 'counter' : 'gauge'}\n`;
+    for (let first = 0; first < scalers.length; first += SCALERS_PER_PIECE) {
+      yield linesOf(series, scalers.slice(first, first + SCALERS_PER_PIECE));
+    }
+  }
+}
+
+function linesOf({ name, values }: Series, scalers: readonly Tracked[]): string {
+  let lines = '';
+  for (const [labels, valueOf] of Object.entries(values)) {
+    for (const scaler of scalers) {
+      const { tally } = scaler;
+      const value = valueOf(scaler);
+      if (value !== undefined)
+        lines += `${name}{namespace="${tally.namespace}",name="${tally.name}"${labels}} ${value}\n`;
+    }
+  }
+  return lines;
+}

@@ -3,7 +3,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import { VERSION } from '../../version.ts';
 import type { Watches } from '../cluster/watches.ts';
 import type { Outcome } from '../cycle.ts';
-import { SCALER_SERIES, type Point, type ScalerTally, type Series, type Tracked } from './scaler-series.ts';
+import { renderScalers, type ScalerTally, type Tracked } from './scaler-series.ts';
 
 export type { ScalerTally };
 
@@ -13,7 +13,14 @@ interface Term {
   readonly queues: Readonly<Record<string, { readonly depth: number; readonly running: number }>>;
 }
 
+interface Point {
+  readonly labels: Record<string, string>;
+  readonly value: number;
+}
+
 const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+/** The `nodejs_eventloop_lag_*` figures include this interval. Its default, 10 ms, costs more CPU than 100 scalers. */
+const LOOP_SAMPLE_MS = 250;
 
 export class Telemetry {
   private readonly registry = new Registry();
@@ -38,7 +45,7 @@ export class Telemetry {
   );
 
   constructor() {
-    collectDefaultMetrics({ register: this.registry });
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: LOOP_SAMPLE_MS });
     this.sampled({ name: 'depas_build_info', help: "The operator's version." }, () => [
       { labels: { version: VERSION }, value: 1 },
     ]);
@@ -49,20 +56,16 @@ export class Telemetry {
       Object.entries(this.term?.queues ?? {}).map(([queue, state]) => ({ labels: { queue }, value: state[field] }));
     this.sampled({ name: 'depas_queue_depth', help: 'Work that is due and has not started.' }, perQueue('depth'));
     this.sampled({ name: 'depas_queue_running', help: 'Work in progress.' }, perQueue('running'));
-    for (const series of SCALER_SERIES) {
-      this.sampled(series, () => [...(this.term?.scalers.values() ?? [])].flatMap(series.points));
-    }
   }
 
   get contentType(): string {
     return this.registry.contentType;
   }
 
-  /** One metric at a time, so that a scrape of thousands of scalers never holds the whole text. */
+  /** In pieces, so that a scrape of thousands of scalers never holds the whole text. */
   async *render(): AsyncGenerator<string> {
-    for (const { name } of this.registry.getMetricsAsArray()) {
-      yield `${await this.registry.getSingleMetricAsString(name)}\n`;
-    }
+    yield await this.registry.metrics();
+    yield* renderScalers([...(this.term?.scalers.values() ?? [])]);
   }
 
   follow(term: Term | undefined): void {
@@ -113,10 +116,9 @@ export class Telemetry {
     return new Histogram({ name, help, buckets: SECONDS, registers: [this.registry] });
   }
 
-  /** A metric that is read from live state at each scrape. It stores nothing, so a series goes with its subject. */
-  private sampled({ name, help }: Pick<Series, 'name' | 'help'>, points: () => Point[]): void {
-    const options = { name, help, registers: [this.registry] };
-    const metric = name.endsWith('_total') ? new Counter(options) : new Gauge(options);
+  /** A gauge that is read from live state at each scrape. It stores nothing, so a series goes with its subject. */
+  private sampled({ name, help }: { name: string; help: string }, points: () => Point[]): void {
+    const metric = new Gauge({ name, help, registers: [this.registry] });
     const describe = metric.get.bind(metric);
     metric.get = async () => ({ ...(await describe()), values: points() });
   }
