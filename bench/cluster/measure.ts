@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { keyOf } from '../../sandbox/nodes/pod.ts';
 import { PERIOD_SECONDS, type AutoscalerName, type Scenario } from './scenarios.ts';
 import type { Autoscaler, Punctuality, ServedRequest, Stage } from './stage.ts';
-import { cpuMsOf, peakBytesOf } from './usage.ts';
+import { cpuMsOf, memoryOf, type Memory } from './usage.ts';
 
 export interface Window {
   readonly delayMs: number;
@@ -14,7 +14,7 @@ export interface Window {
 }
 
 /** One autoscaler's life in one scenario. */
-export interface Run {
+export interface Run extends Memory {
   readonly scenario: Scenario;
   readonly autoscaler: AutoscalerName;
   readonly windows: readonly Window[];
@@ -22,7 +22,6 @@ export interface Run {
   readonly stepSeconds: number;
   /** The writes of each kind in that time. */
   readonly stepWrites: { readonly scale: number; readonly status: number };
-  readonly peakBytes: number;
   /** In the busiest ten seconds. */
   readonly peakRequestsPerSecond: number;
   /** Until every scaler had a status. */
@@ -62,7 +61,7 @@ export async function measure(stage: Stage, scenario: Scenario, name: Autoscaler
       peakRequestsPerSecond: peakRate(requests),
       startUpCpuMs,
       punctuality: await autoscaler.punctuality?.(),
-      peakBytes: peakBytesOf(pid),
+      ...memoryOf(pid),
     };
   } finally {
     await autoscaler.process.stop('SIGTERM');

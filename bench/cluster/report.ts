@@ -14,6 +14,7 @@ const COLUMNS: Readonly<Record<string, (run: Run) => string>> = {
   MILLICORES: perWindow(({ millicores }) => millicores.toFixed(1)),
   'START CPU s': ({ startUpCpuMs }) => (startUpCpuMs / 1000).toFixed(1),
   'PEAK MB': ({ peakBytes }) => (peakBytes / 1e6).toFixed(0),
+  'LESS FILES': ({ peakBytes, fileBytes }) => ((peakBytes - fileBytes) / 1e6).toFixed(0),
   'STEP s': ({ stepSeconds }) => stepSeconds.toFixed(1),
   'SCALE:STATUS': ({ stepWrites }) => `${stepWrites.scale}:${stepWrites.status}`,
   'PEAK REQUESTS/s': ({ peakRequestsPerSecond }) => peakRequestsPerSecond.toFixed(0),

@@ -15,7 +15,15 @@ export function cpuMsOf(pid: number): number {
   return (Number(user) + Number(system)) * TICK_MS;
 }
 
-/** The most resident memory that it has had since it started. */
-export function peakBytesOf(pid: number): number {
-  return Number(/^VmHWM:\s*(\d+) kB/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024;
+export interface Memory {
+  /** The most resident memory that it has had since it started. */
+  readonly peakBytes: number;
+  /** What is resident now of mapped files, which is mostly its program. The kernel can drop these pages. */
+  readonly fileBytes: number;
+}
+
+export function memoryOf(pid: number): Memory {
+  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
+  const bytes = (field: string): number => Number(new RegExp(`^${field}:\\s*(\\d+) kB`, 'm').exec(status)?.[1]) * 1024;
+  return { peakBytes: bytes('VmHWM'), fileBytes: bytes('RssFile') };
 }

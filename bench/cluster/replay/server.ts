@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sendFailure } from '../../../sandbox/metrics/faults.ts';
 import { messageOf } from '../../../src/message-of.ts';
 import type { ServedRequest } from '../stage.ts';
 import type { ReplayedCluster } from './cluster.ts';
@@ -31,9 +30,7 @@ export class ReplayServer {
   }
 
   handle(request: IncomingMessage, response: ServerResponse): void {
-    this.answer(request, response).catch((error: unknown) =>
-      sendFailure(response, 500, 'InternalError', messageOf(error)),
-    );
+    this.answer(request, response).catch((error: unknown) => refuse(response, 500, messageOf(error)));
   }
 
   private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -46,7 +43,7 @@ export class ReplayServer {
     else {
       const reply =
         collection?.page(query) ?? (await this.reply({ resource, namespace, name, query, body: await text(request) }));
-      if (reply === undefined) sendFailure(response, 404, 'NotFound', `there is no ${pathname}`);
+      if (reply === undefined) refuse(response, 404, `there is no ${pathname}`);
       else response.writeHead(200, { 'content-type': 'application/json' }).end(reply);
     }
     const verb = request.method?.toLowerCase() ?? '';
@@ -79,4 +76,10 @@ export class ReplayServer {
 function withVersion(json: string, version: number): string {
   const object = JSON.parse(json) as { metadata: object };
   return JSON.stringify({ ...object, metadata: { ...object.metadata, resourceVersion: String(version) } });
+}
+
+function refuse(response: ServerResponse, code: number, message: string): void {
+  response
+    .writeHead(code, { 'content-type': 'application/json' })
+    .end(JSON.stringify({ kind: 'Status', code, message }));
 }
