@@ -121,7 +121,7 @@ class SandboxStage implements Stage {
 
   private async forEachWorkload(write: (workload: Workload) => Promise<unknown>): Promise<void> {
     const slots = new Slots(PARALLEL_WRITES);
-    await Promise.all(this.workloads.map((workload) => slots.run(async () => void (await write(workload)))));
+    await Promise.all(this.workloads.map((workload) => slots.run(() => write(workload).then(() => undefined))));
   }
 }
 
