@@ -17,7 +17,7 @@ import { DAY_MS, MAX_TRACE_DAYS, peakOf, quoted, type Trace } from '../simulator
 import type { Io } from './io.ts';
 import { MAX_PEAK_REPLICAS, type SimulationFlags } from './simulation-options.ts';
 
-const SAMPLE_PEAK_REPLICAS = 200;
+const SAMPLE_PEAK_REPLICAS = 600;
 
 export interface SimulationInputs {
   readonly trace: Trace;

@@ -11,7 +11,7 @@ import { describeModel, describeTrace, formatSpan, scoreRows } from './simulatio
 
 /** As shares of the most that a pod can serve. */
 const SWEPT_LOADS = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
-const LABELS: Record<PolicyName, string> = { depas: 'depas', paper: "The paper's algorithm", hpa: 'HPA' };
+const LABELS: Record<PolicyName, string> = { depas: 'depas', paper: 'Paper', hpa: 'HPA' };
 
 /** The runs that a page adds to those of the comparison. */
 export const PAGE_RUNS = (SWEPT_LOADS.length + 1) * POLICY_NAMES.length;

@@ -1,5 +1,5 @@
 import type { ActivePod, MetricSamples } from '../depas/demand.ts';
-import type { Random } from '../depas/random.ts';
+import { seededRandom, type Random } from '../depas/random.ts';
 import type { Model } from './model.ts';
 
 /** metrics-server's usual resolution. */
@@ -25,7 +25,7 @@ export class Meter {
   constructor(model: Model, random: Random) {
     this.#model = model;
     this.#random = random;
-    this.#factors = noiseFactors(model.noise, random);
+    this.#factors = noiseFactors(model.noise);
   }
 
   /** Notes the demand of a stretch of time, which the serving pods shared evenly. */
@@ -83,11 +83,17 @@ export class Meter {
   }
 }
 
+/** A search makes many runs with one table, which takes longer to fill than a short run does. */
+let lastTable: { readonly deviation: number; readonly factors: Float64Array } | undefined;
+
 /** Log-normal, so never negative, and scaled to a mean of 1, so that noise adds no demand. */
-function noiseFactors(deviation: number, random: Random): Float64Array {
+function noiseFactors(deviation: number): Float64Array {
+  if (lastTable?.deviation === deviation) return lastTable.factors;
+  const random = seededRandom(0);
   const sigma = Math.sqrt(Math.log1p(deviation ** 2));
   const normal = (): number => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   const factors = Float64Array.from({ length: NOISE_FACTORS }, () => Math.exp(sigma * normal()));
   const mean = factors.reduce((sum, factor) => sum + factor, 0) / NOISE_FACTORS;
-  return factors.map((factor) => factor / mean);
+  lastTable = { deviation, factors: factors.map((factor) => factor / mean) };
+  return lastTable.factors;
 }

@@ -4,34 +4,54 @@ import type { Scores } from './scores.ts';
 
 /** A desired load is under 10. */
 const MAX_PERCENT = 999;
+const MOST_SECANT_PROBES = 12;
 
 export interface Outcome {
   readonly desiredLoad: number;
   readonly scores: Scores;
 }
 
+interface Probe {
+  readonly index: number;
+  /** ln(unserved/budget), which is close to linear in the load. */
+  readonly excess: number;
+}
+
 /**
- * The highest of the ascending `loads` that leaves at most `maxUnserved`, by bisection. Unserved demand rises with the
- * desired load, though not strictly in a small fleet: the answer meets the budget and the next load does not.
+ * The highest of the ascending `loads` that leaves at most `maxUnserved`. Unserved demand rises with the desired
+ * load, though not strictly in a small fleet: the answer meets the budget and the next load does not.
  */
 export function highestWithinBudget(
   loads: readonly number[],
   maxUnserved: number,
   scoresAt: (desiredLoad: number) => Scores,
 ): Outcome | undefined {
+  const probes: Probe[] = [];
   let best: Outcome | undefined;
-  for (let low = 0, high = loads.length - 1; low <= high;) {
-    const middle = (low + high + 1) >> 1;
-    const desiredLoad = loads[middle] ?? NaN;
+  for (let low = 0, high = loads.length - 1; low <= high; ) {
+    const index = nextIndex(probes, low, high);
+    const desiredLoad = loads[index] ?? NaN;
     const scores = scoresAt(desiredLoad);
+    probes.push({ index, excess: Math.log(scores.unservedShare / maxUnserved) });
     if (scores.unservedShare > maxUnserved) {
-      high = middle - 1;
+      high = index - 1;
     } else {
       best = { desiredLoad, scores };
-      low = middle + 1;
+      low = index + 1;
     }
   }
   return best;
+}
+
+/** A secant step where the last two probes give one, since each probe is a whole run. Otherwise bisection. */
+function nextIndex(probes: readonly Probe[], low: number, high: number): number {
+  const middle = (low + high + 1) >> 1;
+  const [a, b] = probes.slice(-2);
+  if (a === undefined || b === undefined || probes.length > MOST_SECANT_PROBES) return middle;
+  const slope = (b.excess - a.excess) / (b.index - a.index);
+  const index = Math.round(b.index - b.excess / slope);
+  const isUsable = Number.isFinite(slope) && index >= low - 1 && index <= high + 1;
+  return isUsable ? Math.min(high, Math.max(low, index)) : middle;
 }
 
 /** The whole percentages that a scaler may aim at: above its band's half-width, and up to what a pod can serve. */

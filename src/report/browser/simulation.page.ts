@@ -52,7 +52,9 @@ function drawReplicas(): UPlot {
 
 function drawCost(): void {
   const tables = policies.map(({ sweep }): ChartData => {
-    const points = sweep.toSorted((a, b) => a.podHours - b.podHours);
+    const all = sweep.toSorted((a, b) => a.podHours - b.podHours);
+    // Once nothing is unserved, dearer points would only squeeze the rest of the chart.
+    const points = all.slice(0, all.findLastIndex(({ unservedShare }) => unservedShare > LEAST_SHARE) + 2);
     return [points.map(({ podHours }) => podHours), points.map((point) => Math.max(LEAST_SHARE, point.unservedShare))];
   });
   const formatUnserved = (share?: number): string =>

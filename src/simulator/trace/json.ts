@@ -20,8 +20,8 @@ const matrix = z.array(
 const metricData = z.array(
   z
     .object({
-      Id: z.string().optional(),
-      Label: z.string().optional(),
+      Id: z.string().nullish(),
+      Label: z.string().nullish(),
       Timestamps: z.array(scalar),
       Values: z.array(scalar),
     })
@@ -117,9 +117,17 @@ export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const [, position] = /position (\d+)/.exec(messageOf(error)) ?? [];
-    const cause = `the JSON is damaged or cut short: ${quoted(messageOf(error))}`;
-    if (position === undefined) throw new InputError(cause);
-    throw problemAt(`line ${text.slice(0, Number(position)).split('\n').length}`, cause);
+    const message = messageOf(error);
+    const line = text.slice(0, faultIndex(text, message)).split('\n').length;
+    throw problemAt(`line ${line}`, `the JSON is damaged or cut short: ${quoted(message)}`);
   }
+}
+
+/** V8 gives a position, or an excerpt that begins ten characters before the fault, or nothing at the end of the text. */
+function faultIndex(text: string, message: string): number {
+  const [, position] = /position (\d+)/.exec(message) ?? [];
+  const [, dots, excerpt] = /, (\.{3})?"(.*)"/s.exec(message) ?? [];
+  if (position !== undefined) return Number(position);
+  if (excerpt === undefined) return text.trimEnd().length;
+  return dots === undefined ? 0 : text.indexOf(excerpt) + 10;
 }

@@ -22,7 +22,7 @@ export function layoutOf(sample: readonly Row[]): Layout {
   // A row with a number in it is data that is damaged, which must be refused and not taken for a title.
   const heading = sample.findLast((row) => row.line < first.line && isHeading(row));
   const headings = heading !== undefined && heading.cells.length > 1 ? heading.cells : [];
-  const width = Math.max(headings.length, headings.length > 0 ? 0 : first.cells.length);
+  const width = headings.length > 0 ? headings.length : first.cells.length;
   const timeColumns = timeColumnsOf(first.cells, headings);
 
   const others = Array.from({ length: width }, (_, column) => column).filter((column) => !timeColumns.includes(column));

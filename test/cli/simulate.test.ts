@@ -1,0 +1,135 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, describe, expect, test } from '@jest/globals';
+import { load } from 'js-yaml';
+import { parseSpec } from '../../src/api/parse-spec.ts';
+import { depas } from '../support/cli.ts';
+
+const folder = mkdtempSync(join(tmpdir(), 'depas-simulate-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+let files = 0;
+function file(content: string | Buffer) {
+  const path = join(folder, String(++files));
+  writeFileSync(path, content);
+  return path;
+}
+
+/** A point a minute. */
+const trace = (minutes: number, demandAt: (minute: number) => number) =>
+  file(Array.from({ length: minutes + 1 }, (_, at) => `${1741824000 + 60 * at},${demandAt(at).toFixed(2)}\n`).join(''));
+const FLAT = ['--trace', trace(60, () => 700), '--noise', '0'];
+const wave = (minute: number) => 1000 + 600 * Math.sin(minute / 4);
+const WAVE = ['--trace', trace(120, wave), '--capacity', '50'];
+
+const scaler = (spec: string) =>
+  `apiVersion: depas.io/v1alpha1\nkind: DepasScaler\nmetadata: {name: shop, uid: x}\nspec: {scaleTargetRef: {name: shop}, ${spec}}\n`;
+const hpa = (spec: string) =>
+  `apiVersion: autoscaling/v2\nkind: HorizontalPodAutoscaler\nmetadata: {name: shop}\nspec: {scaleTargetRef: {kind: Deployment, name: shop}, maxReplicas: 90, ${spec}}\n`;
+const CPU_AT_35 = 'metrics: [{type: Resource, resource: {name: cpu, target: {type: Utilization, averageUtilization: 35}}}]';
+
+async function json(...args: string[]) {
+  const { status, stdout, stderr } = await depas([...args, '-o', 'json']);
+  expect({ status, stderr: status === 0 ? '' : stderr }).toEqual({ status: 0, stderr: '' });
+  return JSON.parse(stdout);
+}
+
+describe('simulate', () => {
+  const podHours = async (...args: string[]) => {
+    const { policies } = await json('simulate', ...FLAT, ...args);
+    return [policies.depas.podHours, policies.paper.podHours, policies.hpa.podHours];
+  };
+
+  test('a steady hour costs its replicas and nothing else', async () => {
+    const steady = { podHours: 10, unservedShare: 0, timeInBand: 1, podStarts: 0, reversals: 0 };
+    const { policies } = await json('simulate', ...FLAT, '--capacity', '100');
+    expect(policies).toMatchObject({ depas: steady, paper: steady, hpa: steady });
+  });
+
+  test('--peak-replicas sizes the fleet at the desired load', async () => {
+    expect(await podHours('--peak-replicas', '30', '--desired-load', '80%')).toEqual([30, 30, 30]);
+  });
+
+  test('an HPA alone is also the scaler', async () => {
+    expect(await podHours('--capacity', '100', '--scaler', file(hpa(CPU_AT_35)))).toEqual([20, 20, 20]);
+  });
+
+  test('a scaler and an HPA each keep their own target, in UTF-16 with empty documents too', async () => {
+    const text = `\uFEFF---\n---\n${scaler('maxReplicas: 99, desiredLoad: 0.5')}---\n${hpa(CPU_AT_35)}---\n`;
+    const both = file(Buffer.from(text.replaceAll('\n', '\r\n'), 'utf16le'));
+    expect(await podHours('--capacity', '100', '--scaler', both)).toEqual([14, 14, 20]);
+  });
+
+  test("an HPA's amount is set against the scaler's capacity, and a metric's own desired load counts", async () => {
+    const own = 'metrics: [{type: Pods, desiredLoad: 0.5, pods: {metric: {name: rps}, capacity: 100}}]';
+    const target = 'metrics: [{type: Pods, pods: {metric: {name: rps}, target: {type: AverageValue, averageValue: 25}}}]';
+    const manifests = ['--scaler', file(scaler(`maxReplicas: 99, ${own}`)), '--hpa', file(hpa(target))];
+    expect(await podHours('--capacity', '100', ...manifests)).toEqual([14, 14, 28]);
+  });
+
+  test('--runs gives the mean and the range of the runs with the next seeds', async () => {
+    const alone = async (seed: string) => (await json('simulate', ...WAVE, '--seed', seed)).policies.paper.podHours;
+    const [first, second] = [await alone('5'), await alone('6')];
+    const { policies, spread } = await json('simulate', ...WAVE, '--seed', '5', '--runs', '2');
+    expect(first).not.toBe(second);
+    expect(policies.paper.podHours).toBe((first + second) / 2);
+    expect(spread.paper.podHours).toEqual({ min: Math.min(first, second), max: Math.max(first, second) });
+  });
+
+  test('with no trace it says that it generated one', async () => {
+    const { stdout, stderr } = await depas(['simulate', '--peak-replicas', '5']);
+    expect(stdout).toMatch(/^Generated trace.*Pod-hours/s);
+    expect(stderr).toContain('not real traffic');
+  });
+
+  test.each([
+    [FLAT, 'give --capacity'],
+    [[...FLAT, '--capacity', '1', '--peak-replicas', '1'], 'cannot be used with'],
+    [[...FLAT, '--capacity', '0'], 'above 0'],
+    [[...FLAT, '--capacity', '50%'], 'the trace has no unit'],
+    [[...FLAT, '--capacity', '1m'], 'the limit is 100000'],
+    [['--trace', trace(5, () => 0), '--peak-replicas', '5'], 'zero throughout'],
+    [[...WAVE, '--desired-load', '70'], 'such as 0.7'],
+    [[...WAVE, '--scaler', file(scaler('maxReplica: 5'))], 'line 1: spec.maxReplicas'],
+    [[...WAVE, '--scaler', file('kind: Service')], 'holds no DepasScaler'],
+    [[...WAVE, '--scaler', file(`${hpa('')}---\n${hpa('')}`)], 'a second HorizontalPodAutoscaler'],
+    [['--trace', '-', '--scaler', '-', '--capacity', '1'], 'only one of'],
+    [['--query', 'up', '--capacity', '1'], 'go together'],
+  ])('wrong input is named: case %#', async (args, message) => {
+    expect(await depas(['simulate', ...args])).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+  });
+});
+
+describe('recommend', () => {
+  test("prints the user's scaler with settings that simulate then finds within the budget", async () => {
+    const own = ['--scaler', file(scaler('maxReplicas: 99, victims: Any'))];
+    const { stdout } = await depas(['recommend', ...WAVE, ...own, '--max-unserved', '0.5%']);
+    const manifest = load(stdout) as { metadata: object; spec: { desiredLoad: number } };
+    expect(manifest.metadata).toEqual({ name: 'shop' });
+    expect(parseSpec(manifest.spec, 'refuse')).toMatchObject({ spec: { maxReplicas: 99, victims: 'Any' } });
+
+    const unserved = async (desiredLoad: number) => {
+      const args = ['--scaler', file(stdout), '--desired-load', String(desiredLoad)];
+      return (await json('simulate', ...WAVE, ...args)).policies.depas.unservedShare;
+    };
+    expect(await unserved(manifest.spec.desiredLoad)).toBeLessThanOrEqual(0.005);
+    expect(await unserved(manifest.spec.desiredLoad + 0.15)).toBeGreaterThan(0.005);
+  });
+
+  test('the search never sees the end of the trace, and a failed check lowers the load', async () => {
+    const advise = (demandAt: (minute: number) => number) =>
+      json('recommend', '--trace', trace(100, demandAt), '--capacity', '50', '--max-unserved', '0.1%');
+    const calm = await advise(() => 1000);
+    const stormy = await advise((minute) => (minute < 85 ? 1000 : 2500));
+    expect(stormy.candidates).toEqual(calm.candidates);
+    expect([calm.check.passed, stormy.check.passed]).toEqual([true, false]);
+    expect(stormy.desiredLoad).toBeLessThan(calm.desiredLoad / 1.5);
+    expect(stormy.scores.unservedShare).toBeLessThanOrEqual(0.001);
+  });
+
+  test('a budget that maxReplicas puts out of reach fails, with the cause', async () => {
+    const args = ['recommend', ...WAVE, '--scaler', file(scaler('maxReplicas: 5')), '--max-unserved', '1%'];
+    expect(await depas(args)).toEqual({ status: 1, stdout: '', stderr: expect.stringContaining('raise maxReplicas') });
+  });
+});
