@@ -72,6 +72,12 @@ const fields = z.object({
     .describe(
       'How the pods decide outside the band. Independent: each tosses its own coin. Coordinated: each has the same chance, but the total is pinned to within one pod. Auto: independent wherever that meets correctnessProbability, else coordinated.',
     ),
+  headroom: z
+    .enum(['None', 'Auto'])
+    .optional()
+    .describe(
+      "Auto adds spare pods to the demand, sized from how sharply it rose in the last hour or so, and the status's load includes them. It saves pods only with a higher desiredLoad: find that with depas recommend. By default None.",
+    ),
   periodSeconds: whole(1, DAY_SECONDS).default(15).describe('The time between cycles.'),
   warmUpSeconds: whole(0, DAY_SECONDS)
     .default(0)

@@ -4,6 +4,7 @@ import type { Io } from './io.ts';
 import { addSimulationOptions, type SimulationFlags } from './simulation-options.ts';
 
 export interface SimulateFlags extends SimulationFlags {
+  readonly headroom?: true;
   readonly runs: number;
   readonly html?: string;
   readonly output: string;
@@ -22,6 +23,7 @@ export function addSimulate(program: Command, io: Io): void {
     .command('simulate')
     .description("replay a trace of demand under depas, the paper's algorithm and a model of the HPA");
   addSimulationOptions(command)
+    .option('--headroom', 'give depas "headroom: Auto": spare pods, sized from recent rises in demand')
     .option('--runs <n>', 'repeat with the next seeds, and show the mean and the range', wholeNumber(1, 1000), 1)
     .option('--html <file>', 'also write a report with charts')
     .addOption(outputOption(['table', 'json']))

@@ -21,7 +21,11 @@ const LEAST_SPAN_TO_ADVISE_MS = 600_000;
 
 export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   const { runs, html } = flags;
-  const inputs = await loadInputs(flags, io);
+  const loaded = await loadInputs(flags, io);
+  const { scaler, hpa } = loaded.contenders;
+  const inputs: SimulationInputs = flags.headroom
+    ? { ...loaded, contenders: { scaler: { ...scaler, headroom: 'Auto' }, hpa } }
+    : loaded;
   const { scenario, contenders } = inputs;
   const progress = startProgress(io.stderr, 'Simulating', runs * POLICY_NAMES.length + (html ? PAGE_RUNS : 0));
   let done = 0;
@@ -65,25 +69,29 @@ export async function advise(flags: RecommendFlags, io: Io): Promise<void> {
       'note: The manifest scales a Deployment named web by its CPU. Give --scaler to start from yours.\n',
     );
   }
-  if (flags.output === 'json') return writeJson(io, { ...factsOf(inputs), maxUnserved, ...advice, manifest });
+  if (flags.output === 'json') {
+    writeJson(io, { ...factsOf(inputs), maxUnserved, ...advice, manifest });
+    return;
+  }
   const reasons = `${describe(inputs)}\n${reasoning(advice, maxUnserved)}`;
   io.stdout.write(reasons.replace(/^/gm, '# ').replace(/ +$/gm, '') + `\n${dump(manifest, { lineWidth: -1 })}`);
 }
 
 function reasoning(advice: Recommendation, maxUnserved: number): string {
-  const rows = advice.candidates.map(({ scaleDownWindowSeconds, desiredLoad, scores }) => [
+  const rows = advice.candidates.map(({ headroom, scaleDownWindowSeconds, desiredLoad, scores }) => [
+    headroom,
     `${scaleDownWindowSeconds} s`,
     String(desiredLoad),
     formatCount(scores.podHours),
     formatShare(scores.unservedShare),
     formatCount(scores.podStarts),
-    scaleDownWindowSeconds === advice.scaleDownWindowSeconds ? 'chosen' : '',
+    headroom === advice.headroom && scaleDownWindowSeconds === advice.scaleDownWindowSeconds ? 'chosen' : '',
   ]);
   const { podHours, unservedShare, podStarts } = advice.scores;
   return [
     `The highest loads that leave at most ${formatShare(maxUnserved)} unserved ` +
       `in the first ${formatShare(SEARCHED_SHARE)} of the trace:`,
-    formatTable([['Scale-down window', 'Desired load', 'Pod-hours', 'Unserved', 'Pod starts'], ...rows]),
+    formatTable([['Headroom', 'Scale-down window', 'Desired load', 'Pod-hours', 'Unserved', 'Pod starts'], ...rows]),
     verdict(advice),
     `On the whole trace: ${formatCount(podHours)} pod-hours, ${formatShare(unservedShare)} unserved, ` +
       `${formatCount(podStarts)} pod starts.`,

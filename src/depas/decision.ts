@@ -41,6 +41,6 @@ export interface Decision extends Limited {
   readonly from: number;
   readonly proposal: Proposal;
   readonly band: Band;
-  /** L of the governing metric, on the scale of the top-level L0. Absent with no demand or no replicas. */
+  /** L of the governing metric, on the scale of the top-level L0, with any headroom. Absent with no demand or no replicas. */
   readonly load?: number;
 }

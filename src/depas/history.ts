@@ -1,3 +1,4 @@
+import type { Rises } from './headroom.ts';
 import { EMPTY_WINDOW, interrupt, type Window } from './stabilization.ts';
 
 /** The longest `periodSeconds` of a rate policy, as in the HPA. */
@@ -21,6 +22,8 @@ export interface History {
   readonly outgrownReplicas?: number;
   /** Since when every metric has been failing. */
   readonly blindSinceMs?: number;
+  /** Kept only while the scaler has headroom. */
+  readonly rises?: Rises;
 }
 
 export const EMPTY_HISTORY: History = { upWindow: EMPTY_WINDOW, downWindow: EMPTY_WINDOW, changes: [] };

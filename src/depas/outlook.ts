@@ -1,5 +1,6 @@
 /** Combines the metrics' demands, of which the highest governs, and passes them through the two windows. */
 import type { Observation } from './decision.ts';
+import { headroomPods, NO_RISES, observeRise, type Rises } from './headroom.ts';
 import { recordGap, type History } from './history.ts';
 import type { Settings } from './settings.ts';
 import { observe, stabilized, type WindowRules } from './stabilization.ts';
@@ -7,13 +8,15 @@ import { observe, stabilized, type WindowRules } from './stabilization.ts';
 /** The most that a Kubernetes count can hold. An absurd sample asks for this, and `maxReplicas` then applies. */
 export const MOST_PODS = 2 ** 31 - 1;
 
+type View = 'pods' | 'podsForGrowing' | 'podsForShrinking';
+
 interface Estimate {
   readonly now: number;
   /** Absent until the whole window has been observed. */
   readonly stabilized?: number;
 }
 
-/** Demand, in pods. */
+/** Demand, in pods, with any headroom. */
 export interface Outlook {
   readonly pods: number;
   readonly growing: Estimate;
@@ -22,17 +25,21 @@ export interface Outlook {
 
 /** There is no outlook when every metric has failed. */
 export function outlookFor(
-  { behavior, periodSeconds }: Settings,
-  { demands, failedMetrics, nowMs }: Observation,
+  settings: Settings,
+  observation: Observation,
   past: History,
 ): { outlook?: Outlook; history: History } {
+  const { behavior, periodSeconds } = settings;
+  const { demands, failedMetrics, nowMs } = observation;
   if (demands.length === 0) return { history: { ...recordGap(past), blindSinceMs: past.blindSinceMs ?? nowMs } };
 
-  const highest = (view: 'pods' | 'podsForGrowing' | 'podsForShrinking'): number =>
-    Math.min(
-      MOST_PODS,
-      demands.reduce((most, demand) => Math.max(most, demand[view]), 0),
-    );
+  const rises = settings.headroom === 'Auto' ? risesAfter(past.rises ?? NO_RISES, settings, observation) : undefined;
+  const spare = rises === undefined ? 0 : headroomPods(rises, settings);
+  const estimate = (view: View): number => {
+    const pods = highest(observation, view);
+    // No demand gets no headroom, or a fleet could never reach zero.
+    return pods === 0 ? 0 : Math.min(MOST_PODS, pods + spare);
+  };
   const periodMs = periodSeconds * 1000;
   const up: WindowRules = { keeps: 'lowest', lengthMs: behavior.scaleUp.stabilizationWindowSeconds * 1000, periodMs };
   const down: WindowRules = {
@@ -40,16 +47,30 @@ export function outlookFor(
     lengthMs: behavior.scaleDown.stabilizationWindowSeconds * 1000,
     periodMs,
   };
-  const forGrowing = highest('podsForGrowing');
-  const forShrinking = highest('podsForShrinking');
+  const forGrowing = estimate('podsForGrowing');
+  const forShrinking = estimate('podsForShrinking');
   const upWindow = observe(past.upWindow, up, { nowMs, pods: forGrowing, complete: true });
   const downWindow = observe(past.downWindow, down, { nowMs, pods: forShrinking, complete: failedMetrics === 0 });
   return {
     outlook: {
-      pods: highest('pods'),
+      pods: estimate('pods'),
       growing: { now: forGrowing, stabilized: stabilized(upWindow, up) },
       shrinking: { now: forShrinking, stabilized: stabilized(downWindow, down) },
     },
-    history: { ...past, upWindow, downWindow, blindSinceMs: undefined },
+    history: { ...past, upWindow, downWindow, blindSinceMs: undefined, rises },
   };
+}
+
+function highest({ demands }: Observation, view: View): number {
+  return demands.reduce((most, demand) => Math.max(most, demand[view]), 0);
+}
+
+/** A metric that comes back would look like a rise, so nothing is learnt while one is failing. */
+function risesAfter(past: Rises, settings: Settings, observation: Observation): Rises {
+  if (observation.failedMetrics > 0) return past;
+  return observeRise(past, settings, {
+    nowMs: observation.nowMs,
+    podsForGrowing: highest(observation, 'podsForGrowing'),
+    podsForShrinking: highest(observation, 'podsForShrinking'),
+  });
 }

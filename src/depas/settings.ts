@@ -8,6 +8,7 @@ export interface Settings {
   readonly correctnessProbability: number;
   readonly band: { readonly delta?: number; readonly minDelta?: number; readonly maxDelta?: number };
   readonly draws: 'Auto' | 'Independent' | 'Coordinated';
+  readonly headroom?: 'None' | 'Auto';
   readonly periodSeconds: number;
   readonly warmUpSeconds: number;
   readonly maxSampleAgeSeconds: number;

@@ -89,6 +89,7 @@ function heading(title: string, { trace, capacity, contenders, scenario, notes }
     <h1>${title}</h1>
     <p>
       ${describeTrace(trace, capacity)} The desired load is ${formatShare(scaler.desiredLoad)}${hpaLoad}.
+      ${scaler.headroom === 'Auto' ? 'depas has headroom.' : ''}
       ${describeModel(scenario.model)} Seed ${scenario.seed}.
     </p>
     ${notes.map((note) => markup`<p class="note">${note}</p>`)}`;

@@ -37,5 +37,11 @@ export function depasPolicy(settings: Settings): Policy {
  */
 export function paperPolicy(settings: Settings): Policy {
   const atOnce = { stabilizationWindowSeconds: 0, selectPolicy: 'Max' } as const;
-  return depasPolicy({ ...settings, draws: 'Independent', band: {}, behavior: { scaleUp: atOnce, scaleDown: atOnce } });
+  return depasPolicy({
+    ...settings,
+    draws: 'Independent',
+    band: {},
+    headroom: 'None',
+    behavior: { scaleUp: atOnce, scaleDown: atOnce },
+  });
 }

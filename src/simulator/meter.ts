@@ -1,4 +1,4 @@
-import type { ActivePod, MetricSamples } from '../depas/demand.ts';
+import type { ActivePod, MetricSamples, Sample } from '../depas/demand.ts';
 import { seededRandom, type Random } from '../depas/random.ts';
 import type { Model } from './model.ts';
 
@@ -13,6 +13,25 @@ interface Stretch {
   readonly load: number;
 }
 
+interface NoiseWalk {
+  readonly factors: Float64Array;
+  readonly offset: number;
+  readonly stride: number;
+  readonly saturation: number;
+}
+
+/** All pods share one window, so that a cycle writes one number for each. */
+class PodSample implements Sample {
+  load = NaN;
+  readonly windowMs = SAMPLE_WINDOW_MS;
+
+  constructor(private readonly window: { readonly endMs: number }) {}
+
+  get timeMs(): number {
+    return this.window.endMs;
+  }
+}
+
 /** The metrics pipeline: it remembers the recent past, and reports it late, averaged over a window and with noise. */
 export class Meter {
   readonly #model: Model;
@@ -20,7 +39,8 @@ export class Meter {
   readonly #factors: Float64Array;
   readonly #recent: Stretch[] = [];
   /** Written over in each cycle: a week of a large fleet has a hundred million of them. */
-  readonly #samples: { load: number; timeMs: number; windowMs: number }[] = [];
+  readonly #samples: PodSample[] = [];
+  readonly #window = { endMs: NaN };
 
   constructor(model: Model, random: Random) {
     this.#model = model;
@@ -48,26 +68,23 @@ export class Meter {
     }
 
     const samples = this.#samples;
-    const factors = this.#factors;
+    const measured = pods.findLastIndex(({ sinceMs }) => sinceMs < timeMs) + 1;
+    if (samples.length > measured) samples.length = measured;
+    while (samples.length < measured) samples.push(new PodSample(this.#window));
+    this.#window.endMs = timeMs;
+
     // A random walk through a table of factors costs far less than a random number for each pod.
     const offset = Math.floor(this.#random() * NOISE_FACTORS);
     const stride = 2 * Math.floor((this.#random() * NOISE_FACTORS) / 2) + 1;
-    let load = this.#loadSince(-Infinity, timeMs);
-    let readyMs = timeMs - SAMPLE_WINDOW_MS;
-    let index = 0;
-    for (let slot = offset; index < pods.length; index++, slot = (slot + stride) & (NOISE_FACTORS - 1)) {
-      const sinceMs = pods[index]?.sinceMs ?? Infinity;
-      if (sinceMs > readyMs) {
-        if (sinceMs >= timeMs) break;
-        readyMs = sinceMs;
-        load = this.#loadSince(sinceMs, timeMs);
-      }
-      const sample = (samples[index] ??= { load, timeMs, windowMs: SAMPLE_WINDOW_MS });
-      const noisy = load * (factors[slot] ?? 1);
-      sample.load = noisy < saturation ? noisy : saturation;
-      sample.timeMs = timeMs;
+    const walk = { factors: this.#factors, offset, stride, saturation };
+    // Pods that became Ready together, or before the window, have the same true load.
+    for (let end = measured; end > 0;) {
+      const sinceMs = pods[end - 1]?.sinceMs ?? -Infinity;
+      let start = sinceMs <= timeMs - SAMPLE_WINDOW_MS ? 0 : end - 1;
+      while (start > 0 && pods[start - 1]?.sinceMs === sinceMs) start--;
+      fill(samples, start, end, this.#loadSince(sinceMs, timeMs), walk);
+      end = start;
     }
-    samples.length = index;
     return { kind: 'perPod', isCpu: metric === 'cpu', samples };
   }
 
@@ -80,6 +97,15 @@ export class Meter {
       mean += load * (Math.max(0, Math.min(toMs, endMs) - Math.max(fromMs, startMs)) / SAMPLE_WINDOW_MS);
     }
     return mean;
+  }
+}
+
+function fill(samples: readonly PodSample[], start: number, end: number, load: number, walk: NoiseWalk): void {
+  const { factors, offset, stride, saturation } = walk;
+  for (let index = start; index < end; index++) {
+    const sample = samples[index];
+    const noisy = load * (factors[(offset + Math.imul(index, stride)) & (NOISE_FACTORS - 1)] ?? 1);
+    if (sample !== undefined) sample.load = noisy < saturation ? noisy : saturation;
   }
 }
 

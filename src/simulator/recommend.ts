@@ -6,26 +6,24 @@ import type { Scores } from './scores.ts';
 import { candidateLoads, highestWithinBudget, type Outcome } from './search.ts';
 
 export const SEARCHED_SHARE = 0.7;
-const WINDOWS_SECONDS = [60, 150, 300, 600, 1200, 3600];
-/** A smaller saving than this is within the noise, and no reason to leave the scaler's own window. */
+const WINDOWS_SECONDS = [120, 300, 600, 1800];
+/** A smaller saving than this is within the noise, and no reason to change a setting. */
 const LEAST_SAVING = 0.01;
 
-export interface Candidate extends Outcome {
+/** What is searched besides the desired load. */
+export interface Variant {
   readonly scaleDownWindowSeconds: number;
+  readonly headroom: NonNullable<Settings['headroom']>;
 }
 
-export interface Recommendation {
-  readonly desiredLoad: number;
-  readonly scaleDownWindowSeconds: number;
-  /** For each window that can meet the budget, the highest load that does, with its scores on the searched part. */
-  readonly candidates: readonly Candidate[];
+export interface Recommendation extends Variant, Outcome {
+  /** For each variant that can meet the budget, the highest load that does, with its scores on the searched part. */
+  readonly candidates: readonly (Variant & Outcome)[];
   /** The best candidate on the part that was not searched. If it failed, the recommended load is lower than its. */
   readonly check: Outcome & { readonly passed: boolean };
-  /** The recommended settings on the whole trace. */
-  readonly scores: Scores;
 }
 
-/** `onProgress` is given the share of the work that is done. */
+/** The result's own scores are for the whole trace. `onProgress` is given the share of the work that is done. */
 export function recommend(
   scenario: Scenario,
   settings: Settings,
@@ -33,44 +31,48 @@ export function recommend(
   onProgress: (share: number) => void,
 ): Recommendation {
   const { spanMs } = scenario.demand;
-  const splitMs = Math.ceil(spanMs * SEARCHED_SHARE);
-  const [searched, heldOut] = [
-    { fromMs: 0, toMs: splitMs },
-    { fromMs: splitMs, toMs: spanMs },
-  ];
-  const scoresOn = (part: Scenario['part'], desiredLoad: number, windowSeconds: number): Scores =>
-    run({ ...scenario, part }, depasPolicy(tuned(settings, desiredLoad, windowSeconds)));
+  const searched = { fromMs: 0, toMs: Math.ceil(spanMs * SEARCHED_SHARE) };
+  const heldOut = { fromMs: searched.toMs, toMs: spanMs };
+  const scoresOn = (part: Scenario['part'], variant: Variant, desiredLoad: number): Scores =>
+    run({ ...scenario, part }, depasPolicy(tuned(settings, variant, desiredLoad)));
   const loads = candidateLoads(settings, scenario.model);
-  const ownWindow = settings.behavior.scaleDown.stabilizationWindowSeconds;
-  const windows = [...new Set([...WINDOWS_SECONDS, ownWindow])].sort((a, b) => a - b);
 
-  const candidates = windows.flatMap((scaleDownWindowSeconds, index) => {
-    onProgress(index / (windows.length + 1));
-    const best = highestWithinBudget(loads, maxUnserved, (load) => scoresOn(searched, load, scaleDownWindowSeconds));
-    return best === undefined ? [] : [{ scaleDownWindowSeconds, ...best }];
+  const candidates = variantsOf(settings).flatMap((variant, index, all) => {
+    onProgress(index / (all.length + 1));
+    const found = highestWithinBudget(loads, maxUnserved, (load) => scoresOn(searched, variant, load));
+    return found === undefined ? [] : [{ ...variant, ...found }];
   });
-  const cost = ({ scores, scaleDownWindowSeconds }: Candidate): number =>
-    scores.podHours * (scaleDownWindowSeconds === ownWindow ? 1 - LEAST_SAVING : 1);
-  const [best] = candidates.toSorted((a, b) => cost(a) - cost(b));
+  const [best] = candidates.toSorted((a, b) => cost(a, settings) - cost(b, settings));
   if (best === undefined) throw outOfReach(settings);
 
-  const { scaleDownWindowSeconds } = best;
-  const checked = scoresOn(heldOut, best.desiredLoad, scaleDownWindowSeconds);
+  const checked = scoresOn(heldOut, best, best.desiredLoad);
   const check = { passed: checked.unservedShare <= maxUnserved, desiredLoad: best.desiredLoad, scores: checked };
-  // Settings that are known to break the budget are no advice, so the load goes down until none does.
+  // Settings that are known to break the budget are no advice, so the load goes down until they keep it.
   for (const desiredLoad of loads.filter((load) => load <= best.desiredLoad).reverse()) {
-    const fits = (part: Scenario['part']): boolean =>
-      scoresOn(part, desiredLoad, scaleDownWindowSeconds).unservedShare <= maxUnserved;
-    if (!fits(heldOut)) continue;
-    const scores = scoresOn(undefined, desiredLoad, scaleDownWindowSeconds);
-    if (scores.unservedShare <= maxUnserved) return { desiredLoad, scaleDownWindowSeconds, candidates, check, scores };
+    if (scoresOn(heldOut, best, desiredLoad).unservedShare > maxUnserved) continue;
+    const scores = scoresOn(undefined, best, desiredLoad);
+    if (scores.unservedShare <= maxUnserved) return { ...best, desiredLoad, scores, candidates, check };
   }
   throw outOfReach(settings);
 }
 
-function tuned(settings: Settings, desiredLoad: number, stabilizationWindowSeconds: number): Settings {
-  const { scaleUp, scaleDown } = settings.behavior;
-  return { ...settings, desiredLoad, behavior: { scaleUp, scaleDown: { ...scaleDown, stabilizationWindowSeconds } } };
+function variantsOf({ behavior }: Settings): Variant[] {
+  const windows = [...new Set([...WINDOWS_SECONDS, behavior.scaleDown.stabilizationWindowSeconds])];
+  return (['None', 'Auto'] as const).flatMap((headroom) =>
+    windows.toSorted((a, b) => a - b).map((scaleDownWindowSeconds) => ({ scaleDownWindowSeconds, headroom })),
+  );
+}
+
+function cost(candidate: Variant & Outcome, { behavior, headroom = 'None' }: Settings): number {
+  const changes =
+    Number(candidate.headroom !== headroom) +
+    Number(candidate.scaleDownWindowSeconds !== behavior.scaleDown.stabilizationWindowSeconds);
+  return candidate.scores.podHours * (1 + changes * LEAST_SAVING);
+}
+
+function tuned(settings: Settings, { headroom, scaleDownWindowSeconds }: Variant, desiredLoad: number): Settings {
+  const scaleDown = { ...settings.behavior.scaleDown, stabilizationWindowSeconds: scaleDownWindowSeconds };
+  return { ...settings, desiredLoad, headroom, behavior: { ...settings.behavior, scaleDown } };
 }
 
 function outOfReach({ minReplicas, maxReplicas }: Settings): Error {

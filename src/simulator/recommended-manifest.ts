@@ -8,7 +8,7 @@ const ROOM_TO_GROW = 1.5;
 
 /** The user's scaler with the recommended settings, ready for `kubectl apply`. */
 export function recommendedManifest({ metadata, written, spec }: Subject, advice: Recommendation): unknown {
-  const { desiredLoad, scaleDownWindowSeconds: stabilizationWindowSeconds, scores } = advice;
+  const { desiredLoad, headroom, scaleDownWindowSeconds: stabilizationWindowSeconds, scores } = advice;
   const roomy = Math.min(MAX_REPLICAS, Math.ceil(scores.peakReplicas * ROOM_TO_GROW));
   const manifest = {
     apiVersion: API_VERSION,
@@ -18,6 +18,7 @@ export function recommendedManifest({ metadata, written, spec }: Subject, advice
       ...written,
       maxReplicas: spec.maxReplicas === MAX_REPLICAS ? roomy : spec.maxReplicas,
       desiredLoad,
+      headroom: headroom === 'None' ? undefined : headroom,
       behavior: { ...written.behavior, scaleDown: { ...written.behavior?.scaleDown, stabilizationWindowSeconds } },
     },
   };

@@ -25,11 +25,12 @@ export function highestWithinBudget(
   loads: readonly number[],
   maxUnserved: number,
   scoresAt: (desiredLoad: number) => Scores,
+  firstGuess?: number,
 ): Outcome | undefined {
   const probes: Probe[] = [];
   let best: Outcome | undefined;
-  for (let low = 0, high = loads.length - 1; low <= high; ) {
-    const index = nextIndex(probes, low, high);
+  for (let low = 0, high = loads.length - 1; low <= high;) {
+    const index = guessedIndex(probes, loads.indexOf(firstGuess ?? NaN)) ?? nextIndex(probes, low, high);
     const desiredLoad = loads[index] ?? NaN;
     const scores = scoresAt(desiredLoad);
     probes.push({ index, excess: Math.log(scores.unservedShare / maxUnserved) });
@@ -43,6 +44,13 @@ export function highestWithinBudget(
   return best;
 }
 
+/** The guess, and then a load 3% under it if it was too high: two probes that are close to the answer. */
+function guessedIndex(probes: readonly Probe[], guess: number): number | undefined {
+  if (guess < 1 || probes.length > 1) return undefined;
+  if (probes[0] === undefined) return guess;
+  return probes[0].excess > 0 ? Math.floor(guess * 0.97) : undefined;
+}
+
 /** A secant step where the last two probes give one, since each probe is a whole run. Otherwise bisection. */
 function nextIndex(probes: readonly Probe[], low: number, high: number): number {
   const middle = (low + high + 1) >> 1;
@@ -50,7 +58,8 @@ function nextIndex(probes: readonly Probe[], low: number, high: number): number 
   if (a === undefined || b === undefined || probes.length > MOST_SECANT_PROBES) return middle;
   const slope = (b.excess - a.excess) / (b.index - a.index);
   const index = Math.round(b.index - b.excess / slope);
-  const isUsable = Number.isFinite(slope) && index >= low - 1 && index <= high + 1;
+  // A very low load means a very large fleet and a slow run, so no step goes further down than bisection would.
+  const isUsable = Number.isFinite(slope) && index >= Math.max(low - 1, high / 2) && index <= high + 1;
   return isUsable ? Math.min(high, Math.max(low, index)) : middle;
 }
 

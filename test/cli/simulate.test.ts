@@ -20,14 +20,15 @@ function file(content: string | Buffer) {
 const trace = (minutes: number, demandAt: (minute: number) => number) =>
   file(Array.from({ length: minutes + 1 }, (_, at) => `${1741824000 + 60 * at},${demandAt(at).toFixed(2)}\n`).join(''));
 const FLAT = ['--trace', trace(60, () => 700), '--noise', '0'];
-const wave = (minute: number) => 1000 + 600 * Math.sin(minute / 4);
-const WAVE = ['--trace', trace(120, wave), '--capacity', '50'];
+const wave = (minute: number) => 1000 + 600 * Math.sin(minute / 3);
+const WAVE = ['--trace', trace(60, wave), '--capacity', '50'];
 
 const scaler = (spec: string) =>
   `apiVersion: depas.io/v1alpha1\nkind: DepasScaler\nmetadata: {name: shop, uid: x}\nspec: {scaleTargetRef: {name: shop}, ${spec}}\n`;
 const hpa = (spec: string) =>
   `apiVersion: autoscaling/v2\nkind: HorizontalPodAutoscaler\nmetadata: {name: shop}\nspec: {scaleTargetRef: {kind: Deployment, name: shop}, maxReplicas: 90, ${spec}}\n`;
-const CPU_AT_35 = 'metrics: [{type: Resource, resource: {name: cpu, target: {type: Utilization, averageUtilization: 35}}}]';
+const CPU_AT_35 =
+  'metrics: [{type: Resource, resource: {name: cpu, target: {type: Utilization, averageUtilization: 35}}}]';
 
 async function json(...args: string[]) {
   const { status, stdout, stderr } = await depas([...args, '-o', 'json']);
@@ -63,7 +64,8 @@ describe('simulate', () => {
 
   test("an HPA's amount is set against the scaler's capacity, and a metric's own desired load counts", async () => {
     const own = 'metrics: [{type: Pods, desiredLoad: 0.5, pods: {metric: {name: rps}, capacity: 100}}]';
-    const target = 'metrics: [{type: Pods, pods: {metric: {name: rps}, target: {type: AverageValue, averageValue: 25}}}]';
+    const target =
+      'metrics: [{type: Pods, pods: {metric: {name: rps}, target: {type: AverageValue, averageValue: 25}}}]';
     const manifests = ['--scaler', file(scaler(`maxReplicas: 99, ${own}`)), '--hpa', file(hpa(target))];
     expect(await podHours('--capacity', '100', ...manifests)).toEqual([14, 14, 28]);
   });
@@ -77,10 +79,11 @@ describe('simulate', () => {
     expect(spread.paper.podHours).toEqual({ min: Math.min(first, second), max: Math.max(first, second) });
   });
 
-  test('with no trace it says that it generated one', async () => {
-    const { stdout, stderr } = await depas(['simulate', '--peak-replicas', '5']);
-    expect(stdout).toMatch(/^Generated trace.*Pod-hours/s);
-    expect(stderr).toContain('not real traffic');
+  test('--headroom changes depas alone', async () => {
+    const { policies: plain } = await json('simulate', ...WAVE);
+    const { policies } = await json('simulate', ...WAVE, '--headroom');
+    expect(policies.depas.podHours).toBeGreaterThan(plain.depas.podHours);
+    expect({ ...policies, depas: plain.depas }).toEqual(plain);
   });
 
   test.each([
@@ -97,7 +100,11 @@ describe('simulate', () => {
     [['--trace', '-', '--scaler', '-', '--capacity', '1'], 'only one of'],
     [['--query', 'up', '--capacity', '1'], 'go together'],
   ])('wrong input is named: case %#', async (args, message) => {
-    expect(await depas(['simulate', ...args])).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+    expect(await depas(['simulate', ...args])).toEqual({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringContaining(message),
+    });
   });
 });
 
@@ -119,9 +126,9 @@ describe('recommend', () => {
 
   test('the search never sees the end of the trace, and a failed check lowers the load', async () => {
     const advise = (demandAt: (minute: number) => number) =>
-      json('recommend', '--trace', trace(100, demandAt), '--capacity', '50', '--max-unserved', '0.1%');
+      json('recommend', '--trace', trace(40, demandAt), '--capacity', '100', '--max-unserved', '0.1%');
     const calm = await advise(() => 1000);
-    const stormy = await advise((minute) => (minute < 85 ? 1000 : 2500));
+    const stormy = await advise((minute) => (minute < 34 ? 1000 : 2500));
     expect(stormy.candidates).toEqual(calm.candidates);
     expect([calm.check.passed, stormy.check.passed]).toEqual([true, false]);
     expect(stormy.desiredLoad).toBeLessThan(calm.desiredLoad / 1.5);

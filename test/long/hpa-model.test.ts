@@ -32,6 +32,7 @@ interface Case {
   spec?: object;
 }
 
+const readyAfterSeconds = (startupPasses: number) => 15 * startupPasses + 4;
 const times = (count: number, demand: number) => Array<number>(count).fill(demand);
 // These windows and periods end midway between two passes, so that a late pass changes nothing.
 const shortWindow = { behavior: { scaleDown: { stabilizationWindowSeconds: 40 } } };
@@ -79,9 +80,13 @@ async function modelled(hpa: object, { demand, startupPasses = 0 }: Case) {
   };
   // An amount as a target makes that amount a load of 1.
   const curve = new DemandCurve(trace, 0.5 / subject.spec.desiredLoad, 'hold');
-  const model = { startupSeconds: 15 * startupPasses, metricLagSeconds: 0, noise: 0, metric: subject.metric };
+  // The sandbox's CPU samples cover one second, and the model's cover fifteen, which must begin after Ready to count.
+  const startupSeconds = subject.metric === 'cpu' ? 15 * startupPasses : readyAfterSeconds(startupPasses);
+  const model = { startupSeconds, metricLagSeconds: 0, noise: 0, metric: subject.metric };
   const counts: number[] = [];
-  run({ demand: curve, model, seed: 1 }, hpaPolicy(subject.hpa!), ({ replicas }) => counts.push(replicas));
+  run({ demand: curve, model, seed: 1 }, hpaPolicy(subject.hpa!), ({ fromMs, replicas }) => {
+    if (fromMs % PASS_MS === 0) counts.push(replicas);
+  });
   return [counts[0], ...counts];
 }
 
@@ -89,7 +94,7 @@ async function real(hpa: object, { demand, metric = 'cpu', startupPasses = 0 }: 
   const namespace = await cluster.namespace();
   const web = await namespace.workload({ replicas: Math.ceil(demand[0] / 0.5) });
   const veterans = web.replicas;
-  const afterSeconds = 15 * startupPasses + 4;
+  const afterSeconds = readyAfterSeconds(startupPasses);
   if (startupPasses > 0) {
     await web.script(({ index }) => (index < veterans ? { state: 'Ready' } : { state: 'Ready', afterSeconds }));
   }

@@ -62,3 +62,12 @@ test('a zoom carries over to the other charts and to another policy', async () =
   await page.getByRole('radio', { name: 'HPA' }).check();
   expect(await legendAt(page, 'capacity', 0.9)).toEqual(['700', '1K']);
 });
+
+test('with no trace, the result and the report say that it is generated', async () => {
+  const sample = workspace.path('sample.html');
+  const args = ['dist/depas.js', 'simulate', '--peak-replicas', '5', '--html', sample];
+  const { stdout } = await workspace.run(process.execPath, args, { cwd: process.cwd() });
+  expect(stdout).toMatch(/^Generated trace.*Pod-hours/s);
+  const { page } = await openPage(browser, sample);
+  expect(await page.locator('h1').textContent()).toBe('Simulation of a generated trace');
+});

@@ -74,7 +74,10 @@ test('the scores match a case worked by hand', () => {
 
 describe('the fleet', () => {
   test('serves from the moment that start-up ends, between cycles too', () => {
-    const { unservedShare } = run(scenario([1, 4, 4], { startupSeconds: 20 }), scripted(() => 4));
+    const { unservedShare } = run(
+      scenario([1, 4, 4], { startupSeconds: 20 }),
+      scripted(() => 4),
+    );
     expect(unservedShare).toBeCloseTo((2 * 5) / (9 * 15));
   });
 
@@ -93,7 +96,12 @@ describe('the fleet', () => {
   test('neither shows nor serves more than its saturation', () => {
     const saturated = scenario([0.5, 3, 3], { saturation: 1.5 });
     expect(samples(saturated).flat()).toEqual([0.5, 0.5, 1.5]);
-    expect(run(saturated, scripted(() => 1)).unservedShare).toBeCloseTo(3 / 6.5);
+    expect(
+      run(
+        saturated,
+        scripted(() => 1),
+      ).unservedShare,
+    ).toBeCloseTo(3 / 6.5);
   });
 
   test('has noise of the stated size, which adds no demand', () => {
@@ -148,7 +156,10 @@ describe('the model of the HPA', () => {
 
 test('a thinned timeline keeps a spike of one cycle', () => {
   const demands = times(30_000, 1).with(20_000, 9);
-  const { steps } = timelineOf(scenario(demands), scripted(() => 2));
+  const { steps } = timelineOf(
+    scenario(demands),
+    scripted(() => 2),
+  );
   expect(steps).toHaveLength(10_000);
   expect(Math.max(...steps.map(({ demand }) => demand))).toBe(9);
 });

@@ -28,14 +28,13 @@ function proposeFromPods(
   if (counted === 0) return undefined;
 
   const ratio = usageRatio(settings, work, counted);
-  // The pods that were not counted are idle when growing. When shrinking they are left out for CPU, and are taken to
-  // be at the target for another metric.
-  if (counted === replicas || (isCpu && ratio <= 1)) {
-    return isTolerated(settings, ratio) ? replicas : roundUp(ratio * counted);
-  }
-  const assumedWork = ratio > 1 ? 0 : (replicas - counted) * settings.desiredLoad;
-  const cautious = usageRatio(settings, work + assumedWork, replicas);
-  return isTolerated(settings, cautious) || cautious > 1 !== ratio > 1 ? replicas : roundUp(cautious * replicas);
+  // For growing, a pod that was not counted is idle. For shrinking it is left out, unless it serves and only lacks
+  // its first sample of a metric other than CPU: then it is taken to be at the target.
+  const assumed = ratio > 1 ? replicas - counted : isCpu ? 0 : pods.length - counted;
+  const assumedWork = ratio > 1 ? 0 : assumed * settings.desiredLoad;
+  const cautious = usageRatio(settings, work + assumedWork, counted + assumed);
+  const holds = isTolerated(settings, cautious) || cautious > 1 !== ratio > 1;
+  return holds ? replicas : roundUp(cautious * (counted + assumed));
 }
 
 function usageRatio({ targetType, desiredLoad }: HpaSettings, work: number, pods: number): number {

@@ -4,7 +4,8 @@ import { InputError } from '../../../src/input-error.ts';
 import { readTrace } from '../../../src/simulator/trace/read.ts';
 import { MAX_TRACE_POINTS, type TraceHints } from '../../../src/simulator/trace/trace.ts';
 
-const read = (file: string | Buffer, hints: TraceHints = {}) => readTrace('-', Readable.from([Buffer.from(file)]), hints);
+const read = (file: string | Buffer, hints: TraceHints = {}) =>
+  readTrace('-', Readable.from([Buffer.from(file)]), hints);
 const pointsOf = async (file: string | Buffer, hints?: TraceHints) => {
   const { timesMs, values } = await read(file, hints);
   return Array.from(timesMs, (timeMs, index) => [timeMs, values[index]]);

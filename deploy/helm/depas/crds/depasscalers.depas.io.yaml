@@ -172,6 +172,15 @@ spec:
                     - Auto
                     - Independent
                     - Coordinated
+                headroom:
+                  description: >-
+                    Auto adds spare pods to the demand, sized from how sharply it rose in the last hour or so, and the
+                    status's load includes them. It saves pods only with a higher desiredLoad: find that with depas
+                    recommend. By default None.
+                  type: string
+                  enum:
+                    - None
+                    - Auto
                 periodSeconds:
                   default: 15
                   description: The time between cycles.
