@@ -7,7 +7,8 @@ import { text } from 'node:stream/consumers';
 import { expect, test } from '@jest/globals';
 import { loadPrometheusSources } from '../../src/metrics/prometheus-config.ts';
 import { longestRangeMs } from '../../src/metrics/prometheus/range.ts';
-import { atEnd, base64, until, writeFiles } from '../kube/mock-server.ts';
+import { atEnd, base64, writeFiles } from '../kube/mock-server.ts';
+import { eventually } from '../support/eventually.ts';
 import { failed, readerOf } from './fixtures.ts';
 
 const success = (value, more = {}) => ({
@@ -76,11 +77,11 @@ test('a rotated token and header are picked up, and a lost file is named without
   expect(requests[0].headers).toMatchObject({ authorization: 'Bearer one', 'x-scope-orgid': '7', 'x-key': 'k1' });
   writeFileSync(join(folder, 'token'), 'two');
   writeFileSync(join(folder, 'key'), 'k2');
-  await until(async () => (await query()) && requests.at(-1).headers.authorization === 'Bearer two');
+  await eventually(async () => (await query()) && requests.at(-1).headers.authorization === 'Bearer two');
   expect(requests.at(-1).headers['x-key']).toBe('k2');
   rmSync(join(folder, 'token'));
   let reading;
-  await until(async () => (reading = await query()).kind === 'failed');
+  await eventually(async () => (reading = await query()).kind === 'failed');
   expect(reading.message).toContain('bearerTokenFile cannot be read');
   expect(reading.message).not.toContain(folder);
 });
@@ -113,7 +114,7 @@ test('a reply without end is cut off at the limit', async () => {
   const flood = (response) => response.write(Buffer.alloc(65_536), (error) => error || flood(response));
   const { query, requests } = await mockPrometheus(({ response }) => void flood(response));
   expect(await query()).toEqual(failed('InvalidReply', expect.stringContaining('1 MiB')));
-  await until(() => requests[0].socket.destroyed);
+  await eventually(() => requests[0].socket.destroyed);
 });
 
 test('a reply that stalls times out and frees its connection', async () => {
@@ -121,7 +122,7 @@ test('a reply that stalls times out and frees its connection', async () => {
     settings: { timeoutSeconds: 0.5 },
   });
   expect(await query()).toMatchObject({ reason: 'SourceTimeout' });
-  await until(() => requests.every(({ socket }) => socket.destroyed));
+  await eventually(() => requests.every(({ socket }) => socket.destroyed));
 });
 
 test('a query that hangs holds up no other', async () => {
@@ -164,6 +165,7 @@ test.each([
   ['max_over_time(rate(a[1m])[5m:10s])', 300_000],
   ['a{path=~"[1h]"} # [1d]', 0],
   ['rate(a[500ms])', 500],
+  ['rate(a[90]) / rate(b[1.5])', 90_000],
 ])('%s looks back %d ms', (promql, ms) => {
   expect(longestRangeMs(promql)).toBe(ms);
 });
