@@ -2,9 +2,16 @@
 import { parseSpec } from '../api/parse-spec.ts';
 import type { StoredScaler } from '../api/scaler.ts';
 import type { ScalerSpec } from '../api/spec.ts';
-import { conditionOf, type Condition, type MetricStatus, type ScalerStatus } from '../api/status.ts';
+import { conditionOf, type Condition, type ScalerStatus } from '../api/status.ts';
 import { describeDecision } from './decisions.ts';
+import { describeLoad } from './load.ts';
 import { percent } from './percent.ts';
+
+const CURES: Readonly<Record<string, string>> = {
+  TooManyReplicas: 'Raise maxReplicas if the fleet should follow its load.',
+  ScaleUpLimit: 'To grow sooner, loosen its policies or selectPolicy.',
+  ScaleDownLimit: 'To shrink sooner, loosen its policies or selectPolicy.',
+};
 
 /** Each section is a list of sentences, and is empty where there is nothing to say. */
 export interface Explanation {
@@ -43,24 +50,9 @@ function summarize({ scaleTargetRef, minReplicas, maxReplicas }: ScalerSpec, sta
   return `${aim} The last cycle found a count of ${currentReplicas} (pods: ${pods.serving} serving, ${pods.starting} starting, ${pods.failing} failing).`;
 }
 
-function describeLoad({ desiredLoad }: ScalerSpec, { load, delta, metrics = [] }: ScalerStatus): string[] {
-  const lines = metrics.map(describeMetric);
-  if (load === undefined || delta === undefined) return lines;
-  const side = Math.abs(load - desiredLoad) < delta - 1e-9 ? 'inside' : load > desiredLoad ? 'above' : 'below';
-  const governs = metrics.length > 1 ? ' The metric that asks for the most pods governs.' : '';
-  return [`${percent(load)} of capacity, ${side} the band.${governs}`, ...lines];
-}
-
-function describeMetric({ type, name, load, desiredLoad, podsWithoutSample, reason }: MetricStatus): string {
-  if (load === undefined) return `${name} (${type}) has no load: ${reason ?? 'unknown'}.`;
-  const aim = desiredLoad === undefined ? '' : `, aiming for ${percent(desiredLoad)}`;
-  const missing = podsWithoutSample ? ` Pods with no usable sample: ${podsWithoutSample}.` : '';
-  return `${name} (${type}) is at ${percent(load)}${aim}.${missing}`;
-}
-
 function describeBand(spec: ScalerSpec, status: ScalerStatus): string[] {
-  const { delta } = status;
-  if (delta === undefined) return [];
+  const { delta, currentReplicas } = status;
+  if (delta === undefined || currentReplicas === 0) return [];
   const { desiredLoad } = spec;
   return [
     `${percent(desiredLoad - delta)} to ${percent(desiredLoad + delta)}: the desired load of ${percent(desiredLoad)} ± δ = ${percent(delta)}.`,
@@ -94,8 +86,10 @@ function describeNow(status: ScalerStatus): string[] {
   const lines = [ready?.status === 'True' ? ready : undefined, able && isDeliberate(able) ? able : undefined]
     .flatMap((condition) => condition?.message ?? [])
     .slice(0, 1);
-  if (limited?.status === 'True' && !lines[0]?.includes(limited.message)) lines.push(`Held back: ${limited.message}`);
-  return lines;
+  if (limited?.status !== 'True') return lines;
+  if (!lines[0]?.includes(limited.message)) lines.push(`Held back: ${limited.message}`);
+  const cure = CURES[limited.reason];
+  return cure === undefined ? lines : [...lines, cure];
 }
 
 function isDeliberate({ reason }: Condition): boolean {
@@ -115,8 +109,13 @@ function problemsOf({ conditions = [] }: ScalerStatus): Explanation['problems'] 
   const failing = conditions.filter(
     (condition) =>
       ['Ready', 'AbleToScale', 'ScalingActive', 'PodsStarted', 'CorrectnessMet'].includes(condition.type) &&
-      condition.status === 'False' &&
+      (condition.status === 'False' || isPartlyBlind(condition)) &&
       !isDeliberate(condition),
   );
   return [...new Map(failing.map(({ reason, message }) => [reason, { reason, message }])).values()];
+}
+
+/** While one metric works, ScalingActive stays true and carries the others' failure. Ready may be taken by a rival. */
+function isPartlyBlind({ type, status, reason }: Condition): boolean {
+  return type === 'ScalingActive' && status === 'True' && reason !== 'ValidMetricFound';
 }
