@@ -10,8 +10,18 @@ export interface Metadata {
 }
 
 /** A tool that finds its mark on an object that it did not make may delete it. */
-const OWNER_MARK =
-  /^(meta\.helm\.sh\/|(kustomize|helm)\.toolkit\.fluxcd\.io\/name|argocd\.argoproj\.io\/(tracking-id|instance)$|applyset\.kubernetes\.io\/|app\.kubernetes\.io\/managed-by$)/;
+const OWNER_MARKS = [
+  /^app\.kubernetes\.io\/managed-by$/,
+  // Before version 3, Argo CD prunes by this label unless told otherwise.
+  /^app\.kubernetes\.io\/instance$/,
+  /^argocd\.argoproj\.io\/(tracking-id|instance)$/,
+  /^meta\.helm\.sh\//,
+  /^(kustomize|helm)\.toolkit\.fluxcd\.io\/name/,
+  /^applyset\.kubernetes\.io\//,
+  /^config\.k8s\.io\/owning-inventory$/,
+  /^kapp\.k14s\.io\/(app|association|identity|original(-diff-md5)?)$/,
+  /^objectset\.rio\.cattle\.io\//,
+];
 const LAST_APPLIED = 'kubectl.kubernetes.io/last-applied-configuration';
 
 export function convertMetadata(
@@ -19,7 +29,7 @@ export function convertMetadata(
   notes: string[],
 ): Metadata {
   const keys = [...Object.keys(labels), ...Object.keys(annotations)];
-  const marks = keys.filter((key) => OWNER_MARK.test(key));
+  const marks = keys.filter(isOwnerMark);
   if (marks.length > 0) {
     notes.push(
       `The marks of the tool that manages the HPA are left out (${marks.join(', ')}). Replace the HPA in that tool's source.`,
@@ -40,7 +50,11 @@ export function convertMetadata(
 
 function kept(texts: Texts): Texts | undefined {
   const entries = Object.entries(texts).filter(
-    ([key]) => key !== LAST_APPLIED && !key.startsWith(FIELD_ANNOTATION) && !OWNER_MARK.test(key),
+    ([key]) => key !== LAST_APPLIED && !key.startsWith(FIELD_ANNOTATION) && !isOwnerMark(key),
   );
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+function isOwnerMark(key: string): boolean {
+  return OWNER_MARKS.some((mark) => mark.test(key));
 }

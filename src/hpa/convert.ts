@@ -1,7 +1,7 @@
 /** Turns an HPA into a DepasScaler that aims at the same load. */
 import { parseSpec } from '../api/parse-spec.ts';
 import { API_VERSION, KIND } from '../api/scaler.ts';
-import { MAX_REPLICAS, type ScalerSpecInput } from '../api/spec.ts';
+import { MAX_REPLICAS, type ScalerSpec, type ScalerSpecInput } from '../api/spec.ts';
 import { InputError } from '../input-error.ts';
 import { convertBehavior, convertTolerance } from './convert-behavior.ts';
 import { convertMetadata, type Metadata } from './convert-metadata.ts';
@@ -54,9 +54,25 @@ export function convertHpa({ metadata, spec: hpa }: Hpa, requestOf: RequestOf = 
   };
   const parsed = parseSpec(spec, 'ignore');
   if (parsed.kind === 'invalid') throw new InputError(`its DepasScaler would be refused: ${parsed.message}`);
+  notes.push(...notesOnSwitching(parsed.spec));
   const scaler = { apiVersion: API_VERSION, kind: KIND, metadata: convertMetadata(metadata, notes), spec };
   // Through JSON, which drops what is undefined.
   return { scaler: JSON.parse(JSON.stringify(scaler)) as ScalerManifest, notes };
+}
+
+/** What worked under the HPA, and would stop at the switch unless someone acts. */
+function notesOnSwitching({ scaleTargetRef: { apiVersion, kind }, minReplicas }: ScalerSpec): string[] {
+  const notes: string[] = [];
+  if (apiVersion !== 'apps/v1' || BUILT_IN_VERSIONS[kind] !== apiVersion) {
+    notes.push(
+      `Unlike the HPA, the operator may not scale a ${kind} until it is granted get and update on its /scale, ` +
+        "as by the Helm chart's scaleTargets.",
+    );
+  }
+  if (minReplicas === 0) {
+    notes.push('A DepasScaler wakes only a zero that it wrote. If the target is at 0 when you switch, scale it to 1.');
+  }
+  return notes;
 }
 
 function convertTarget(target: HpaSpec['scaleTargetRef'], notes: string[]): ScalerSpecInput['scaleTargetRef'] {

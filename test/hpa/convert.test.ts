@@ -195,6 +195,33 @@ test("the user's labels stay, and the server's fields and the owners' marks go",
   expect(notes).toMatch(/argocd.argoproj.io\/instance.*KEDA/s);
 });
 
+test.each([
+  'app.kubernetes.io/instance',
+  'kapp.k14s.io/app',
+  'objectset.rio.cattle.io/hash',
+  'config.k8s.io/owning-inventory',
+])('%s, by which a tool would prune the scaler, goes', (key) => {
+  const { metadata, notes } = convert(hpaOf({}, { labels: { [key]: 'shop', 'app.kubernetes.io/name': 'web' } }));
+  expect(metadata.labels).toEqual({ 'app.kubernetes.io/name': 'web' });
+  expect(notes).toContain(key);
+});
+
+test.each([
+  ['argoproj.io/v1alpha1', 'Rollout', true],
+  ['apps.kruise.io/v1beta1', 'StatefulSet', true],
+  ['v1', 'ReplicationController', true],
+  ['apps/v1', 'StatefulSet', false],
+])('a target of %s %s needs a permission that the operator lacks: %s', (apiVersion, kind, lacks) => {
+  const { notes } = convert(hpaOf({ scaleTargetRef: { apiVersion, kind, name: 'web' } }));
+  expect(notes.includes('get and update on its /scale')).toBe(lacks);
+});
+
+test('an HPA that may be asleep at the switch gets a note', () => {
+  const metrics = [external(average(30))];
+  expect(convert(hpaOf({ minReplicas: 0, metrics })).notes).toMatch(/at 0 when you switch, scale it to 1/);
+  expect(convert(hpaOf({ metrics })).notes).not.toMatch(/at 0/);
+});
+
 test('the nulls that a template leaves count as absent', () => {
   expect(convert(hpaOf({ minReplicas: null, metrics: null, behavior: null }, { labels: null }))).toEqual(
     convert(hpaOf()),
