@@ -29,10 +29,12 @@ export function createSettings(input: SettingsInput): Settings {
     correctnessProbability: spec.correctnessProbability,
     band: spec.band,
     draws: spec.draws,
+    headroom: spec.headroom,
     periodSeconds: spec.periodSeconds,
     warmUpSeconds: spec.warmUpSeconds,
     maxSampleAgeSeconds: spec.maxSampleAgeSeconds,
     fallback: spec.fallback,
     behavior: spec.behavior,
-  };
+    // An optional field that is left out here would be ignored in silence.
+  } satisfies Record<keyof Settings, unknown>;
 }

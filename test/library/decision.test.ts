@@ -10,6 +10,17 @@ test("settings take the resource's defaults", () => {
   });
 });
 
+test('headroom reaches the decision', () => {
+  const afterRise = (headroom: 'None' | 'Auto') => {
+    const settings = createSettings({ maxReplicas: 5000, desiredLoad: 0.5, draws: 'Coordinated', headroom });
+    const cycle = (nowMs: number, work: number, history = EMPTY_HISTORY) =>
+      decide(settings, observeWork(settings, { nowMs, replicas: 100, work }), history, seededRandom(1));
+    return cycle(15_000, 500, cycle(0, 50).history).decision.to;
+  };
+  expect(afterRise('None')).toBe(1000);
+  expect(afterRise('Auto')).toBeGreaterThan(1000);
+});
+
 test.each([
   [{ desiredLoad: 70 }, 'for 70% write 0.7'],
   [{ minReplicas: 10 }, 'at most maxReplicas'],
