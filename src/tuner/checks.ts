@@ -2,8 +2,8 @@
 
 /** The most that a Kubernetes replica count can hold. */
 export const MOST_REPLICAS = 2 ** 31 - 1;
-/** A search this long takes some tens of seconds. */
-const MOST_BINOMIAL_TERMS = 1e10;
+/** For one search, and for one command's rows together. So many take some tens of seconds. */
+export const MOST_BINOMIAL_TERMS = 1e10;
 
 /** An argument is wrong. The message is the field's name followed by the problem. */
 export class TunerInputError extends RangeError {

@@ -28,6 +28,11 @@ export function exactCorrectness(replicas: number, loadRatio: number, epsilon: n
   return binomialBetween(replicas, loadRatio % 1, fewest - certain, most - certain);
 }
 
+/** About how many terms `exactCorrectness` adds up: 20 standard deviations of at most √n/2. */
+export function termsPerSum(replicas: number): number {
+  return 10 * Math.sqrt(replicas);
+}
+
 /**
  * P(first ≤ K ≤ last) for K ~ Binomial(trials, p) and p < 1. It walks outward from the mode by the ratio of
  * neighbouring terms and divides by their total, so it needs no factorial and about 20 standard deviations of terms.

@@ -1,5 +1,5 @@
 import { checkDelta, checkDesiredLoad, checkNumber, checkReplicas } from './checks.ts';
-import { exactCorrectness } from './correctness.ts';
+import { exactCorrectness, termsPerSum } from './correctness.ts';
 import type { Plan } from './plan.ts';
 
 /** Keeps n·L/L0 among the whole numbers that a double holds exactly. */
@@ -31,7 +31,7 @@ export function planCorrectness({ replicas, load, desiredLoad, delta }: Correctn
   const rule = 'from 0 to a million times the desired load';
   checkNumber('load', load, (value) => value >= 0 && value / desiredLoad <= MOST_LOAD_RATIO, rule);
   return {
-    terms: 10 * Math.sqrt(replicas),
+    terms: termsPerSum(replicas),
     solve: () => exactCorrectness(replicas, load / desiredLoad, delta / desiredLoad),
   };
 }

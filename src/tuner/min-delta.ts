@@ -1,4 +1,4 @@
-import { holdsAtEveryLoad, lowestPassing, termsPerCandidate, type Loads } from './binomial-search.ts';
+import { holdsAtEveryLoad, lowestPassing, termsPerCandidate, type Loads, type OnProgress } from './binomial-search.ts';
 import {
   checkBinomialTerms,
   checkDesiredLoad,
@@ -70,13 +70,13 @@ function planBinomial(question: MinDeltaQuestion, loads: Loads): Plan<MinDeltaAn
   const highest = Math.min(widest, Math.ceil((chernoffMinEpsilon(replicas, probability) ?? 1) / epsilonStep));
   const terms = highest * termsPerCandidate(replicas, loads);
   checkBinomialTerms(terms);
-  const holds = (pods: number, steps: number): boolean =>
-    holdsAtEveryLoad(pods, steps * epsilonStep, probability, loads);
+  const holds = (pods: number, steps: number, onProgress?: OnProgress): boolean =>
+    holdsAtEveryLoad(pods, steps * epsilonStep, probability, loads, onProgress);
 
   return {
     terms,
     solve(onProgress) {
-      const steps = lowestPassing(highest, (candidate) => holds(replicas, candidate), onProgress);
+      const steps = lowestPassing(highest, (candidate, report) => holds(replicas, candidate, report), onProgress);
       if (steps <= highest) return { kind: 'solved', delta: withoutNoise(steps * deltaStep) };
       let smallestReplicas = replicas + 1;
       while (!holds(smallestReplicas, widest)) smallestReplicas++;

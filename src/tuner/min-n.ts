@@ -1,4 +1,4 @@
-import { holdsAtEveryLoad, lowestPassing, termsPerCandidate } from './binomial-search.ts';
+import { holdsAtEveryLoad, lowestPassing, termsPerCandidate, type OnProgress } from './binomial-search.ts';
 import { chebyshevReplicas } from './chebyshev.ts';
 import {
   checkBinomialTerms,
@@ -63,6 +63,7 @@ export function planMinReplicas(question: MinReplicasQuestion): Plan<number> {
 
   const terms = bound * termsPerCandidate(bound, loads);
   checkBinomialTerms(terms);
-  const holds = (replicas: number): boolean => holdsAtEveryLoad(replicas, epsilon, probability, loads);
+  const holds = (replicas: number, onProgress: OnProgress): boolean =>
+    holdsAtEveryLoad(replicas, epsilon, probability, loads, onProgress);
   return { terms, solve: (onProgress) => roundUp(lowestPassing(bound - 1, holds, onProgress)) };
 }

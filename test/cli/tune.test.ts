@@ -61,6 +61,12 @@ describe('an answer in words', () => {
     expect(await prose(`min-delta --replicas 100 ${PAPER}`)).not.toContain('reaches past 100%');
   });
 
+  test('never rounds a near miss up to a certainty', async () => {
+    const line = 'correctness --replicas 300 --load 1.2 --desired-load 0.8 --delta 0.094';
+    expect((await json(line)).probability).toBeGreaterThan(0.9999995);
+    expect(await prose(line)).toMatch(/^P = 0\.999999 .* is 99\.99%/);
+  });
+
   test('claims no more for a binomial search than it tried', async () => {
     expect(await prose(`min-delta --replicas 25 ${PAPER} --method binomial`)).toMatch(/exactly 25 .* that was tried/);
   });
@@ -72,6 +78,7 @@ describe('an answer in words', () => {
     ],
     ['0.85', 'A load of 85% is already between 70.6% and 89.4%'],
     ['1', 'each pod adds another with probability 0.25.'],
+    ['2.4', 'each pod adds 2. The chance'],
     ['2', 'each pod adds 1, and one more with probability 0.5.'],
   ])('tells what the pods do at a load of %s', async (at, sentence) => {
     expect(await prose(`correctness --replicas 100 --load ${at} --desired-load 0.8 --delta 0.094`)).toContain(sentence);
@@ -83,6 +90,10 @@ describe('a range', () => {
     const rows: { delta: number }[] = await json(`min-n --delta 0.05:0.15:0.005 ${PAPER}`);
     expect(rows.map(({ delta }) => delta)).toEqual(Array.from({ length: 21 }, (_, index) => (50 + 5 * index) / 1000));
   });
+
+  test("of the paper's figure is within the limit on binomial terms", async () => {
+    expect(await json(`min-delta --replicas 25:1000:5 ${PAPER} --method binomial`)).toHaveLength(196);
+  }, 120_000);
 
   test('stops short of an end that its step does not reach', async () => {
     expect(await json(`min-delta --replicas 25:29:5 ${PAPER}`)).toMatchObject([{ replicas: 25 }]);
@@ -122,7 +133,10 @@ test.each([
   ['min-delta --replicas 100 --desired-load 0.8 --probability 1', '--probability must be above 0 and under 1'],
   ['min-delta --replicas 100 --desired-load 80 --probability 0.99', '--desired-load must be a fraction'],
   [`min-delta --replicas 0 ${PAPER}`, '--replicas must be a whole number from 1'],
-  [`min-delta --replicas abc ${PAPER}`, 'Write a number'],
+  [`min-delta --replicas abc ${PAPER}`, 'Write a whole number'],
+  [`min-delta --replicas 100 ${PAPER} --load-step fine`, 'or "exact"'],
+  [`min-delta --replicas 1:10000:1 ${PAPER} --method binomial`, 'terms together, past the limit of 1e+10'],
+  [`min-n --delta 0.01:0.011:0.0005 ${PAPER} --method binomial`, 'The 3 rows could need'],
   [`min-delta ${PAPER}`, "required option '--replicas <n>'"],
   [`min-delta --replicas 1:1000000000:1 ${PAPER}`, 'at most 10000 values'],
   [`min-delta --replicas 1:10 ${PAPER}`, 'FROM:TO:STEP'],

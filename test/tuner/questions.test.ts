@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { TunerInputError } from '../../src/tuner/checks.ts';
 import { correctness } from '../../src/tuner/cycle-correctness.ts';
-import { minDelta } from '../../src/tuner/min-delta.ts';
+import { minDelta, planMinDelta } from '../../src/tuner/min-delta.ts';
 import { minReplicas, planMinReplicas } from '../../src/tuner/min-n.ts';
 
 const PAPER = { desiredLoad: 0.8, probability: 0.99 };
@@ -76,6 +76,14 @@ describe('min δ', () => {
     const strict = { ...BINOMIAL, probability: 0.9999999 };
     expect(minDelta({ ...strict, replicas: 1 })).toEqual({ kind: 'unsolvable', smallestReplicas: 3 });
     expect(minDelta({ ...strict, replicas: 3 }).kind).toBe('solved');
+  });
+
+  test('reports progress within a search that has one long step', () => {
+    const shares: number[] = [];
+    planMinDelta({ ...BINOMIAL, replicas: 1e6 }).solve((share) => shares.push(share));
+    expect(shares.filter((share) => share < 1).length).toBeGreaterThan(5);
+    expect(shares).toEqual(shares.toSorted((a, b) => a - b));
+    expect(shares.at(-1)).toBe(1);
   });
 
   test('by binomial solves a fleet that is too small for the bound', () => {

@@ -1,6 +1,6 @@
 /** What the three questions share: check every row, solve them behind a progress bar, and print. */
 import { InputError } from '../../input-error.ts';
-import { TunerInputError } from '../../tuner/checks.ts';
+import { MOST_BINOMIAL_TERMS, TunerInputError } from '../../tuner/checks.ts';
 import type { Plan } from '../../tuner/plan.ts';
 import type { Io, Output } from '../io.ts';
 import { startProgress } from '../progress.ts';
@@ -58,6 +58,12 @@ function solveAll<Question, Answer>(
   stderr: Output,
 ): { question: Question; result: Answer }[] {
   const total = planned.reduce((sum, { plan }) => sum + plan.terms, 0);
+  if (total > MOST_BINOMIAL_TERMS) {
+    throw new InputError(
+      `The ${planned.length} rows could need ${total.toExponential(1)} binomial terms together, past the limit of ` +
+        `${MOST_BINOMIAL_TERMS.toExponential()}: ask for fewer rows or smaller fleets.`,
+    );
+  }
   const progress = startProgress(stderr, 'Summing', total);
   let done = 0;
   const solved = planned.map(({ question, plan }) => {

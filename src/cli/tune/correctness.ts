@@ -52,12 +52,15 @@ function describe(question: CorrectnessQuestion, probability: number): string {
     ? `A load of ${percent(load)} is already ${bandOf(question)}, so no pod acts.`
     : `With ${countOf(replicas)} at a load of ${percent(load)}, ${actionAt(load / desiredLoad)}. The chance that ` +
       `the load ends ${bandOf(question)} is ${chance(probability)}.`;
-  return paragraphs(`P = ${probability.toFixed(6)}`, meaning, ADVICE);
+  // A near miss must not round to a certainty.
+  const shown = probability < 1 ? Math.min(probability, 0.999999) : 1;
+  return paragraphs(`P = ${shown.toFixed(6)}`, meaning, ADVICE);
 }
 
 function actionAt(loadRatio: number): string {
   const indicator = Number(Math.abs(loadRatio - 1).toFixed(6));
   if (loadRatio < 1) return `each pod removes itself with probability ${indicator}`;
+  if (Number.isInteger(indicator)) return `each pod adds ${indicator}`;
   if (indicator < 1) return `each pod adds another with probability ${indicator}`;
   return `each pod adds ${Math.floor(indicator)}, and one more with probability ${Number((indicator % 1).toFixed(6))}`;
 }

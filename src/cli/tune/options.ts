@@ -1,5 +1,5 @@
 /** The flags that the questions share. The tuner itself checks the values, once they have been read as numbers. */
-import { Option } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { decimal, fraction } from '../arguments.ts';
 import { valueOrRange } from './ranges.ts';
 
@@ -7,7 +7,21 @@ function required(flags: string, description: string, parse: (text: string) => n
   return new Option(flags, description).argParser(valueOrRange(parse)).makeOptionMandatory();
 }
 
-export const replicasOption = (): Option => required('--replicas <n>', 'the size of the fleet', decimal);
+/** Gives a parser's refusal the advice that fits one flag. */
+function advising(advice: string, parse: (text: string) => number): (text: string) => number {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch {
+      throw new InvalidArgumentError(advice);
+    }
+  };
+}
+
+const count = advising('Write a whole number, such as 100.', decimal);
+const loadStep = advising('Write a fraction, such as 0.001, or "exact".', fraction);
+
+export const replicasOption = (): Option => required('--replicas <n>', 'the size of the fleet', count);
 
 export const loadOption = (): Option => required('--load <L>', 'the average load before the cycle', fraction);
 
@@ -27,7 +41,7 @@ export const loadStepOption = (): Option =>
     '--load-step <step>',
     'how far apart the loads are that binomial tries, or "exact" to leave none out, as the bounds do ' +
       '(default: 0.001 for a desired load from 0.26 to 2.5)',
-  ).argParser((text) => (text === 'exact' ? text : fraction(text)));
+  ).argParser((text) => (text === 'exact' ? text : loadStep(text)));
 
 export function helpWith(...examples: readonly string[]): string {
   return [

@@ -16,7 +16,7 @@ import { figureIn } from './explore-figure.ts';
 import './explore.css';
 
 const short = (value: number): string => String(Number(value.toPrecision(4)));
-const percent = (fraction: number): string => `${Number((fraction * 100).toFixed(4))}%`;
+const percent = (fraction: number): string => `${Number((fraction * 100).toFixed(5))}%`;
 
 const deltaAxis: Axis = { label: 'δ', format: short };
 const replicasAxis: Axis = { label: 'Replicas', format: String };
@@ -34,6 +34,8 @@ const correctness: ChartSpec = {
 };
 const closeUp: ChartSpec = {
   ...correctness,
+  // Ticks such as 99.9999% need the label's room.
+  y: { ...correctness.y, label: '' },
   heightPx: 190,
   options: { scales: { x: { time: false }, y: { range: ({ data }) => rangeAround(data[1]?.[0] ?? 0) } } },
 };
