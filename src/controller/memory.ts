@@ -29,6 +29,8 @@ export interface TargetMemory {
   ownsZero: boolean;
   /** Draws made since the count last changed. It varies a fixed seed, so that a draw of nothing is not repeated. */
   drawsAtCount: number;
+  /** The `lastShrinkMs` of the last shrink whose pods are all known to have gone. */
+  finishedShrinkMs?: number;
   /** Since when the target has had fewer pods than replicas. */
   shortSinceMs?: number;
 }
@@ -84,4 +86,15 @@ export function noteCount(memory: TargetMemory, replicas: number, nowMs: number)
   }
   if (replicas < from) memory.history = { ...memory.history, lastShrinkMs: nowMs };
   return from;
+}
+
+/**
+ * A shrink lasts until its last pod goes, and samples from before then understate the work of those that are left.
+ * Later removals are not counted, or a fleet with steady churn could never shrink.
+ */
+export function noteRemovals(memory: TargetMemory, lastRemovalMs: number, sparePods: number): void {
+  const { lastShrinkMs } = memory.history;
+  if (lastShrinkMs === undefined || lastShrinkMs === memory.finishedShrinkMs) return;
+  memory.history = { ...memory.history, lastShrinkMs: Math.max(lastShrinkMs, lastRemovalMs) };
+  if (sparePods <= 0) memory.finishedShrinkMs = memory.history.lastShrinkMs;
 }

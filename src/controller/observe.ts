@@ -3,7 +3,7 @@ import type { Observation } from '../depas/decision.ts';
 import type { Scaler } from './cluster/scalers.ts';
 import type { Context } from './context.ts';
 import { measure, type Measurement } from './measure.ts';
-import { noteCount, recall, type Memory, type TargetMemory } from './memory.ts';
+import { noteCount, noteRemovals, recall, type Memory, type TargetMemory } from './memory.ts';
 import type { Problem } from './problem.ts';
 import { hasUnsafeRemovalOrder } from './removal-order.ts';
 import { findTarget, type Target } from './target.ts';
@@ -33,6 +33,7 @@ export async function observe(context: Context, scaler: Scaler, scalerMemory: Me
   const { replicas, uid } = target.scale;
   const memory = recall(scalerMemory, uid);
   const overwrittenReplicas = noteCount(memory, replicas, Date.now());
+  noteRemovals(memory, target.group.lastRemovalMs, target.pods.length - replicas);
   const measurements = await measure(context.metrics, scaler.namespace, spec, target);
   const nowMs = Date.now();
   const observation = {

@@ -110,6 +110,21 @@ test.concurrent('an average from before a shrink causes no second one', async ()
   await expectHistory(scaler, web, [20, 10]);
 });
 
+test.concurrent('nor does one from while the pods of a shrink were still going', async () => {
+  const spec = { podManagementPolicy: 'OrderedReady' };
+  const pods = { state: 'Ready', terminationSeconds: 600 };
+  const { web, start } = await fleet({ kind: 'StatefulSet', replicas: 8, spec, pods, cpu: { each: 0.25 } });
+  const scaler = await start();
+  await eventually(() => web.pods.length === 7);
+  await scaler.cycles(2);
+
+  const sampledMs = Date.now();
+  web.setCpu({ each: () => ({ value: 2 / 7, ageSeconds: (Date.now() - sampledMs) / 1000 }) });
+  await web.script({ state: 'Ready' });
+  await web.waitForPods();
+  await expectHistory(scaler, web, [8, 4]);
+});
+
 test.concurrent("a Job's pod with the same labels and no requests is not counted", async () => {
   const { namespace, web, start } = await fleet({ replicas: 4, cpu: { each: 0.9 } });
   const ownerReferences = [{ apiVersion: 'v1', kind: 'Namespace', name: namespace.name, controller: true }];

@@ -11,6 +11,8 @@ export const PODS = { group: '', version: 'v1', plural: 'pods' } as const;
 export interface PodGroup {
   readonly selector: Selector;
   readonly pods: ReadonlyMap<string, Pod>;
+  /** When a pod was last seen to leave. */
+  readonly lastRemovalMs: number;
 }
 
 interface Group extends PodGroup {
@@ -19,6 +21,7 @@ interface Group extends PodGroup {
   /** Where the group is indexed: its namespace, and one label that all of its pods have. */
   readonly anchor: string;
   readonly pods: Map<string, Pod>;
+  lastRemovalMs: number;
   users: number;
   /** Absent while the group may lack pods that were passed over before it existed. */
   loaded?: Promise<void>;
@@ -41,7 +44,12 @@ export class Pods {
       fieldSelector: 'status.phase!=Succeeded,status.phase!=Failed',
       trim: (raw, previous) => this.trim(raw, previous),
       onChange: (current, previous) => {
-        if (previous) for (const group of previous.groups) group.pods.delete(previous.name);
+        if (previous) {
+          for (const group of previous.groups) {
+            group.pods.delete(previous.name);
+            if (current === undefined) group.lastRemovalMs = Date.now();
+          }
+        }
         if (current) for (const group of current.groups) group.pods.set(current.name, current);
       },
     });
@@ -95,7 +103,16 @@ export class Pods {
     const [anchor = namespace] = anchors.slice(1).sort((a, b) => this.byAnchor.get(a).size - this.byAnchor.get(b).size);
     const loaded = this.started ? undefined : Promise.resolve();
     const selector = { text, matchLabels };
-    const group: Group = { namespace, selector, requirements, anchor, pods: new Map(), users: 0, loaded };
+    const group: Group = {
+      namespace,
+      selector,
+      requirements,
+      anchor,
+      pods: new Map(),
+      lastRemovalMs: 0,
+      users: 0,
+      loaded,
+    };
     this.byAnchor.add(anchor, group);
     return group;
   }
