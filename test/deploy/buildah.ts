@@ -5,7 +5,7 @@ import { requireProgram } from '../../sandbox/process/require-program.ts';
 import type { Workspace } from '../../sandbox/process/workspace.ts';
 import { installNode, NODE_RELEASES, npmEnvironment } from './node-release.ts';
 
-export const BASE_IMAGE = 'depas-test-base';
+const BASE_IMAGE = 'depas-test-base';
 
 export class Buildah {
   readonly #store: string[];

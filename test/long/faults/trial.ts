@@ -14,7 +14,6 @@ import type { TestWorkload } from '../../support/workload.ts';
 import { createAccount } from './account.ts';
 
 export const SCALE_WRITE = { method: 'PUT', path: /\/scale$/ };
-export const STATUS_WRITE = { method: 'PUT', path: /\/status$/ };
 export const MARK = { method: 'PATCH', path: /\/pods\// };
 export const LEASE = { path: /\/leases/ };
 export const BACKLOG = { type: 'External', external: { metric: { name: 'backlog' }, capacity: '1' } } as const;
