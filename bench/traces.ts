@@ -20,7 +20,8 @@ import { readTrace } from '../src/simulator/trace/read.ts';
 import { peakOf, type Trace } from '../src/simulator/trace/trace.ts';
 
 const MAX_UNSERVED = 0.002;
-const LOADS = Array.from({ length: 1000 }, (_, step) => (step + 1) / 1000);
+/** Past 1, since a policy that rounds up or adds spare pods can meet the budget there. */
+const LOADS = Array.from({ length: 1500 }, (_, step) => (step + 1) / 1000);
 const SHAPES = [
   { name: 'smooth', days: 7, wander: 0.02, surgesPerDay: 0 },
   { name: 'surging', days: 7, wander: 0.05, surgesPerDay: 3 },
