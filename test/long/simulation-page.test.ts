@@ -63,6 +63,14 @@ test('a zoom carries over to the other charts and to another policy', async () =
   expect(await legendAt(page, 'capacity', 0.9)).toEqual(['700', '1K']);
 });
 
+test("a phone shows every policy's scores, and a time that reads one way", async () => {
+  const { page } = await openPage(browser, report, { viewport: { width: 390, height: 800 } });
+  const { x, width } = (await page.locator('#scores').boundingBox())!;
+  expect(x + width).toBeLessThan(390 - 16);
+  await legendAt(page, 'capacity', 0.1);
+  expect(await page.locator('#capacity .u-value').first().textContent()).toMatch(/^2025-03-13 00:2\d:\d\d$/);
+});
+
 test('with no trace, the result and the report say that it is generated', async () => {
   const sample = workspace.path('sample.html');
   const args = ['dist/depas.js', 'simulate', '--peak-replicas', '5', '--html', sample];

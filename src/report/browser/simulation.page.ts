@@ -3,6 +3,7 @@ import { formatCount, formatShare } from '../simulation-numbers.ts';
 import type { PolicyData, SimulationData } from '../simulation-page.ts';
 import { drawChart, shadeOf, type ChartData, type ChartSpec, type Colour } from './chart.ts';
 import { byId, pageData } from './dom.ts';
+import './simulation.css';
 
 const COLOURS: Record<PolicyData['name'], Colour> = { depas: 'blue', paper: 'green', hpa: 'orange' };
 /** A logarithmic axis has no zero. */
@@ -13,9 +14,26 @@ const times = policies[0]?.replicas.map((_, index) => startSeconds + index * int
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 });
 const formatAmount = (value: number): string => compact.format(value);
 
+/** For each least spacing of ticks, in seconds: a tick's label, and the label where the year, month or day changes. */
+const DATED = '\n{D} {MMM}';
+const TIME_TICKS = [
+  [28 * 86_400, '{MMM}', '\n{YYYY}', null, null, null, null, null, 1],
+  [86_400, '{D} {MMM}', '\n{YYYY}', null, null, null, null, null, 1],
+  [60, '{HH}:{mm}', DATED, null, DATED, null, null, null, 1],
+  [0.001, '{HH}:{mm}:{ss}', DATED, null, DATED, null, null, null, 1],
+];
+
+/** uPlot's own 1/2 is two different days to two readers. */
+function plainTimes(_: UPlot, { axes, series: [time] }: UPlot.Options): void {
+  if (axes?.[0] !== undefined) Object.assign(axes[0], { values: TIME_TICKS, space: 70 });
+  if (time !== undefined) time.value = '{YYYY}-{MM}-{DD} {HH}:{mm}:{ss}';
+}
+
 function drawOverTime(id: string, spec: Omit<ChartSpec, 'x'>, columns: readonly (number | null)[][]): UPlot {
   const x = { label: 'Time (UTC)', scale: 'time' } as const;
-  return drawChart(byId(id, HTMLDivElement), { x, syncKey: 'time', heightPx: 250, ...spec }, [times, ...columns]);
+  const options = { ...spec.options, plugins: [{ opts: plainTimes, hooks: {} }] };
+  const whole = { x, syncKey: 'time', heightPx: 250, ...spec, options };
+  return drawChart(byId(id, HTMLDivElement), whole, [times, ...columns]);
 }
 
 function drawPolicy({ name, demand, capacity, load, bandLow, bandHigh }: PolicyData): UPlot[] {
@@ -50,6 +68,10 @@ function drawReplicas(): UPlot {
   return drawOverTime('replicas', { y: { label: 'Replicas', format: formatCount, range: [0, null] }, lines }, columns);
 }
 
+function decades(_chart: UPlot, _axis: number, min: number, max: number): number[] {
+  return [1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1].filter((share) => share > 0.99 * min && share < 1.01 * max);
+}
+
 function drawCost(): void {
   const tables = policies.map(({ sweep }): ChartData => {
     const all = sweep.toSorted((a, b) => a.podHours - b.podHours);
@@ -59,14 +81,17 @@ function drawCost(): void {
   });
   const formatUnserved = (share?: number): string =>
     share === undefined ? '–' : `${share > LEAST_SHARE * 1.001 ? '' : '≤'}${formatShare(share)}`;
-  const showPoints = (_: UPlot, options: UPlot.Options): void => {
+  const adjust = (_: UPlot, options: UPlot.Options): void => {
     for (const series of options.series.slice(1)) series.points = { show: true, size: 7 };
+    const y = options.axes?.[1];
+    // Rules only where there is a label, and room for the longest.
+    if (y !== undefined) Object.assign(y, { size: 72, splits: decades });
   };
   const spec: ChartSpec = {
     x: { label: 'Pod-hours', format: formatAmount },
     y: { label: 'Unserved demand', format: formatUnserved, scale: 'log' },
     lines: policies.map(({ name, label }) => ({ label, colour: COLOURS[name] })),
-    options: { plugins: [{ opts: showPoints, hooks: {} }] },
+    options: { plugins: [{ opts: adjust, hooks: {} }] },
   };
   drawChart(byId('cost', HTMLDivElement), spec, UPlot.join(tables));
 }
