@@ -20,7 +20,8 @@ export function layoutOf(sample: readonly Row[]): Layout {
   const data = fullRows(sample.filter(isData));
   const first = data[0] ?? { line: 0, cells: [] };
   // A row with a number in it is data that is damaged, which must be refused and not taken for a title.
-  const heading = sample.findLast((row) => row.line < first.line && isHeading(row));
+  const above = sample.filter((row) => row.line < first.line && isHeading(row));
+  const heading = namingRow(above);
   const headings = heading !== undefined && heading.cells.length > 1 ? heading.cells : [];
   const width = headings.length > 0 ? headings.length : first.cells.length;
   const timeColumns = timeColumnsOf(first.cells, headings);
@@ -33,13 +34,21 @@ export function layoutOf(sample: readonly Row[]): Layout {
     return cells.some(isAmount) && !(column < timeColumns[0] && countsRows(cells));
   };
   const series = others.filter(holdsValues).map((column) => ({ name: nameOf(headings, column), column }));
-  return { headingLine: heading?.line ?? 0, headings, width, timeColumns, series };
+  return { headingLine: above.at(-1)?.line ?? 0, headings, width, timeColumns, series };
 }
 
 /** Drops the lines such as "Exported,2025-03-01," that stand above the headings and only look like data. */
 function fullRows(rows: readonly Row[]): readonly Row[] {
   const start = rows.findIndex(({ cells }) => cells.filter((cell) => isAmount(cell) || timeKindOf(cell)).length > 1);
   return rows.slice(Math.max(0, start));
+}
+
+/** The last row above the data, unless that gives units below the names, and so has no name for the time. */
+function namingRow(above: readonly Row[]): Row | undefined {
+  const [names, last] = [above.at(-2), above.at(-1)];
+  const namesTime = ({ cells }: Row): boolean => cells.some((cell) => TIME_HEADING.test(cell));
+  if (names === undefined || last === undefined || names.cells.length !== last.cells.length) return last;
+  return namesTime(names) && !namesTime(last) && !names.cells.includes('') ? names : last;
 }
 
 function isHeading({ cells }: Row): boolean {

@@ -14,6 +14,7 @@ export async function readTrace(source: string, stdin: AsyncIterable<Uint8Array>
   const text = await readText(source, stdin, MAX_TRACE_BYTES, 'latin1');
   const name = nameOfSource(source);
   if (!/\S/.test(text)) throw new InputError(`${name} is empty.`);
+  if (/^\s*```/.test(text)) throw new InputError(`${name} begins with a Markdown fence. Remove the \`\`\` lines.`);
   try {
     const read = LOOKS_LIKE_JSON.test(text.slice(0, 1000)) ? readJson : readDelimited;
     return assemble(name, read(text, hints), hints.repeats);

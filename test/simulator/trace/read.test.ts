@@ -43,6 +43,8 @@ describe("gives the clean file's points", () => {
     ['with parts to add', `time,value\n${A},900\n${A},50\n${B},1200.5\n`, { repeats: 'sum' }],
     ['with parts to average', `time,value\n${A},900\n${A},900\n${A},1050\n${B},1200.5\n`, { repeats: 'mean' }],
     ['chosen by name', `time,rps errors,RPS\n${A},1,950\n${B},2,1200.5\n`, { column: 'rps' }],
+    ['chosen by name above a row of units', `time,a,web\n,-,req/s\n${A},1,950\n${B},2,1200.5\n`, { column: 'web' }],
+    ['chosen by name below a padded title', `Over time,,\nwhen,a,web\n${A},1,950\n${B},2,1200.5\n`, { column: 'web' }],
     ['chosen by number', `time,a,b\n${A},1,950\n${B},2,1200.5\n`, { column: '2' }],
     ['from Prometheus', matrix({ metric: {}, values: [...SAMPLES, [B_MS / 1000 + 60, 'NaN']] })],
     ['from promtool', JSON.stringify([{ metric: {}, values: SAMPLES }])],
@@ -120,6 +122,7 @@ test('a missing value is a gap, never zero demand, and is reported', async () =>
 
 test.each([
   ['\n', 'is empty'],
+  [`\`\`\`csv\n${CLEAN}\`\`\`\n`, 'begins with a Markdown fence'],
   ['time,value\n', 'no line has both a time and a value'],
   [`time,value\n${A},1\n`, 'values at two times or more'],
   [`time,a,b\n${A},1,2\n${B},1,2\n`, 'Choose one with --column, by name or number:\n  1  "a"\n  2  "b"'],
