@@ -1,4 +1,5 @@
 /** What `simulate` and `recommend` do, apart from their options so that other commands need not load it. */
+import { existsSync, statSync } from 'node:fs';
 import { dump } from 'js-yaml';
 import { InputError } from '../input-error.ts';
 import { writePage } from '../report/page.ts';
@@ -22,6 +23,7 @@ const LEAST_SPAN_TO_ADVISE_MS = 600_000;
 export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   const { runs, html } = flags;
   const loaded = await loadInputs(flags, io);
+  refuseToOverwriteInput(flags);
   const { scaler, hpa } = loaded.contenders;
   const inputs: SimulationInputs = flags.headroom
     ? { ...loaded, contenders: { scaler: { ...scaler, headroom: 'Auto' }, hpa } }
@@ -46,6 +48,17 @@ export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   if (html === undefined || page === undefined) return;
   await writePage(html, page);
   io.stderr.write(`Wrote ${html}\n`);
+}
+
+function refuseToOverwriteInput({ html, trace, scaler, hpa }: SimulateFlags): void {
+  const identityOf = (path: string | undefined): string | undefined => {
+    if (path === undefined || !existsSync(path)) return undefined;
+    const { dev, ino } = statSync(path, { bigint: true });
+    return `${dev}:${ino}`;
+  };
+  const report = identityOf(html);
+  const input = [trace, scaler, hpa].find((path) => report !== undefined && identityOf(path) === report);
+  if (input !== undefined) throw new InputError(`--html would overwrite ${input}. Name another file.`);
 }
 
 export async function advise(flags: RecommendFlags, io: Io): Promise<void> {

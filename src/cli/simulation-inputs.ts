@@ -32,7 +32,7 @@ export interface SimulationInputs {
 
 export async function loadInputs(flags: SimulationFlags, io: Io): Promise<SimulationInputs> {
   checkFlags(flags);
-  const subject = subjectOf(await manifestsOf(flags, io));
+  const subject = subjectOf(await manifestsOf(flags, io), flags.capacity?.value);
   const contenders = contendersOf(subject, flags.desiredLoad);
   const trace = await traceOf(flags, io);
   const capacity = capacityOf(flags, trace, contenders.scaler.desiredLoad);
@@ -45,12 +45,16 @@ export async function loadInputs(flags: SimulationFlags, io: Io): Promise<Simula
   return { trace, capacity, subject, contenders, scenario, notes };
 }
 
-function checkFlags({ trace, scaler, hpa, prometheusUrl, query, capacity, peakReplicas }: SimulationFlags): void {
+function checkFlags(flags: SimulationFlags): void {
+  const { trace, scaler, hpa, prometheusUrl, query, since, step, capacity, peakReplicas } = flags;
   if ([trace, scaler, hpa].filter((source) => source === '-').length > 1) {
     throw new InputError('only one of --trace, --scaler and --hpa can read standard input.');
   }
   if ((prometheusUrl === undefined) !== (query === undefined)) {
     throw new InputError('--prometheus-url and --query go together: give both.');
+  }
+  if (query === undefined && (since ?? step) !== undefined) {
+    throw new InputError('--since and --step shape a query: give --prometheus-url and --query too.');
   }
   if ((trace ?? query) !== undefined && (capacity ?? peakReplicas) === undefined) {
     throw new InputError('say how large the fleet is: give --capacity, what one pod can handle, or --peak-replicas.');
@@ -78,7 +82,7 @@ function contendersOf({ spec, written, hpa = defaultHpa(spec) }: Subject, desire
 }
 
 async function traceOf(flags: SimulationFlags, { stdin }: Io): Promise<Trace> {
-  const { trace, prometheusUrl, query, since, step } = flags;
+  const { trace, prometheusUrl, query, since = 7 * 86_400, step = 60 } = flags;
   if (trace !== undefined) return readTrace(trace, stdin, flags);
   if (prometheusUrl === undefined || query === undefined) return generateTrace(SAMPLE_SHAPE);
 
@@ -114,13 +118,15 @@ function capacityOf({ capacity, peakReplicas }: SimulationFlags, trace: Trace, d
 }
 
 function cautions(trace: Trace, capacity: number, { scaler }: Contenders, flags: SimulationFlags): string[] {
-  const { desiredLoad, maxReplicas } = scaler;
+  const { desiredLoad, maxReplicas, maxSampleAgeSeconds } = scaler;
   const needed = Math.round(peakOf(trace) / capacity / desiredLoad);
   const mostLoad = flags.saturation ?? 1;
   return [
     trace.generated && 'This trace is generated, not real traffic. Give your own with --trace.',
     trace.unit === '%' && flags.capacity?.unit === '' && `The trace is in %, so --capacity is read as ${capacity}%.`,
     needed > maxReplicas && `The peak needs ${needed} replicas, and maxReplicas is ${maxReplicas}.`,
+    flags.metricLagSeconds > maxSampleAgeSeconds &&
+      `Every sample is older than the scaler's maxSampleAgeSeconds of ${maxSampleAgeSeconds}, so depas can use none.`,
     desiredLoad >= mostLoad &&
       `A pod serves a load of at most ${mostLoad}, so a desired load of ${desiredLoad} leaves no room. ` +
         'If pods can serve more, give --saturation.',

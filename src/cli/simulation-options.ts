@@ -13,8 +13,8 @@ export interface SimulationFlags extends TraceHints {
   readonly trace?: string;
   readonly prometheusUrl?: string;
   readonly query?: string;
-  readonly since: number;
-  readonly step: number;
+  readonly since?: number;
+  readonly step?: number;
   readonly interpolation: Interpolation;
   readonly scaler?: string;
   readonly hpa?: string;
@@ -45,11 +45,9 @@ function addTraceOptions(command: Command): void {
     .addOption(choice('--interpolation <kind>', 'demand between two points', ['linear', 'hold']).default('linear'))
     .addOption(new Option('--prometheus-url <url>', 'fetch the trace from this Prometheus').conflicts('trace'))
     .addOption(new Option('--query <promql>', 'the total demand, in PromQL').conflicts('trace'))
+    .addOption(new Option('--since <duration>', 'how far back (default: 7d)').argParser(seconds).conflicts('trace'))
     .addOption(
-      new Option('--since <duration>', 'how far back').argParser(seconds).default(604_800, '7d').conflicts('trace'),
-    )
-    .addOption(
-      new Option('--step <duration>', 'time between points').argParser(seconds).default(60, '1m').conflicts('trace'),
+      new Option('--step <duration>', 'time between points (default: 1m)').argParser(seconds).conflicts('trace'),
     );
 }
 

@@ -28,8 +28,11 @@ export interface Subject extends Scaler {
   readonly notes: readonly string[];
 }
 
-/** The manifests may hold one DepasScaler and one HPA. An HPA alone is also converted to be the scaler. */
-export function subjectOf(manifests: readonly Manifest[]): Subject {
+/**
+ * The manifests may hold one DepasScaler and one HPA. An HPA alone is also converted to be the scaler. `capacity` is
+ * what one pod can handle in the trace's unit, where the user has said so.
+ */
+export function subjectOf(manifests: readonly Manifest[], capacity?: number): Subject {
   const scalerManifest = atMostOne(manifests.filter(({ object }) => object.kind === KIND));
   const hpaManifest = atMostOne(manifests.filter(isHpa));
   const own = scalerManifest && named(scalerManifest, ({ object }) => scalerOf(object.metadata, object.spec));
@@ -42,9 +45,12 @@ export function subjectOf(manifests: readonly Manifest[]): Subject {
     });
   const { scaleTargetRef, maxReplicas } = defaultSpec();
   const { name } = scaleTargetRef;
-  const scaler = own ?? user?.converted ?? scalerOf({ name }, { scaleTargetRef: { name }, maxReplicas });
-
   const notes: string[] = [];
+  const scaler =
+    own ??
+    (user && withCapacity(user.converted, capacity, notes)) ??
+    scalerOf({ name }, { scaleTargetRef: { name }, maxReplicas });
+
   const metric = leadingMetric(scaler.spec);
   const position = scaler.spec.metrics.indexOf(metric) + 1;
   if (scaler.spec.metrics.length > 1) notes.push(`The trace stands for metric ${position}. The others are left out.`);
@@ -83,6 +89,29 @@ function scalerOf(metadata: unknown, input: unknown): Scaler {
     band: written.band && Object.fromEntries(Object.entries(spec.band).map(([key, delta]) => [key, rescale(delta)])),
     metrics: written.metrics?.map((metric, index) => (index === 0 ? { ...metric, desiredLoad: undefined } : metric)),
   });
+}
+
+/**
+ * An HPA knows no capacity, so its target of 30 a second was converted to a load of 1. If a pod can handle 50, that
+ * is a load of 0.6. An amount of CPU or memory stays as it is, since a trace is seldom in that unit.
+ */
+function withCapacity(converted: Scaler, capacity: number | undefined, notes: string[]): Scaler {
+  const { metadata, written, spec } = converted;
+  const metric = leadingMetric(spec);
+  const target = parseQuantity(sourceOf(metric).capacity ?? NaN);
+  if (metric.type === 'Resource' || capacity === undefined || target === undefined) return converted;
+
+  const desiredLoad = Number((target / capacity).toPrecision(12));
+  const aim = `The HPA's target of ${target} for each pod, against a capacity of ${capacity}, is a load of ${desiredLoad}.`;
+  if (desiredLoad < 0.01 || desiredLoad >= 10) {
+    throw new InputError(`the trace and --capacity must be in the unit of the HPA's metric. ${aim}`);
+  }
+  notes.push(aim);
+  const source = { [metric.type.toLowerCase()]: { ...sourceOf(metric), capacity: String(capacity) } };
+  const metrics = spec.metrics.map((other) =>
+    other === metric ? { ...metric, ...source, desiredLoad } : { desiredLoad: spec.desiredLoad, ...other },
+  );
+  return scalerOf(metadata, { ...written, metrics });
 }
 
 /** The metric that the trace stands for: the first that follows the scaler's own desired load. */

@@ -30,6 +30,9 @@ const hpa = (spec: string) =>
 const CPU_AT_35 =
   'metrics: [{type: Resource, resource: {name: cpu, target: {type: Utilization, averageUtilization: 35}}}]';
 
+const RPS_AT_25 =
+  'metrics: [{type: Pods, pods: {metric: {name: rps}, target: {type: AverageValue, averageValue: 25}}}]';
+
 async function json(...args: string[]) {
   const { status, stdout, stderr } = await depas([...args, '-o', 'json']);
   expect({ status, stderr: status === 0 ? '' : stderr }).toEqual({ status: 0, stderr: '' });
@@ -64,10 +67,17 @@ describe('simulate', () => {
 
   test("an HPA's amount is set against the scaler's capacity, and a metric's own desired load counts", async () => {
     const own = 'metrics: [{type: Pods, desiredLoad: 0.5, pods: {metric: {name: rps}, capacity: 100}}]';
-    const target =
-      'metrics: [{type: Pods, pods: {metric: {name: rps}, target: {type: AverageValue, averageValue: 25}}}]';
-    const manifests = ['--scaler', file(scaler(`maxReplicas: 99, ${own}`)), '--hpa', file(hpa(target))];
+    const manifests = ['--scaler', file(scaler(`maxReplicas: 99, ${own}`)), '--hpa', file(hpa(RPS_AT_25))];
     expect(await podHours('--capacity', '100', ...manifests)).toEqual([14, 14, 28]);
+  });
+
+  test('an HPA alone aims at its amount, whatever a pod can handle', async () => {
+    expect(await podHours('--capacity', '100', '--scaler', file(hpa(RPS_AT_25)))).toEqual([28, 28, 28]);
+  });
+
+  test('a lag that blinds depas is pointed out', async () => {
+    const { stderr } = await depas(['simulate', ...WAVE, '--metric-lag-seconds', '200']);
+    expect(stderr).toContain('maxSampleAgeSeconds of 180');
   });
 
   test('--runs gives the mean and the range of the runs with the next seeds', async () => {
@@ -98,6 +108,9 @@ describe('simulate', () => {
     [[...WAVE, '--scaler', file('kind: Service')], 'holds no DepasScaler'],
     [[...WAVE, '--scaler', file(`${hpa('')}---\n${hpa('')}`)], 'a second HorizontalPodAutoscaler'],
     [['--trace', '-', '--scaler', '-', '--capacity', '1'], 'only one of'],
+    [[...WAVE, '--html', WAVE[1]], 'would overwrite'],
+    [[...FLAT, '--capacity', '1M', '--hpa', file(hpa(RPS_AT_25))], "in the unit of the HPA's metric"],
+    [['--since', '1d'], 'give --prometheus-url and --query too'],
     [['--query', 'up', '--capacity', '1'], 'go together'],
   ])('wrong input is named: case %#', async (args, message) => {
     expect(await depas(['simulate', ...args])).toEqual({
@@ -122,6 +135,17 @@ describe('recommend', () => {
     };
     expect(await unserved(manifest.spec.desiredLoad)).toBeLessThanOrEqual(0.005);
     expect(await unserved(manifest.spec.desiredLoad + 0.15)).toBeGreaterThan(0.005);
+  });
+
+  test("an HPA's amount gives way to the capacity, and its other metrics keep their aim", async () => {
+    const queue = '{type: External, external: {metric: {name: jobs}, target: {type: AverageValue, averageValue: 7}}}';
+    const own = ['--hpa', file(hpa(RPS_AT_25.replace(/]$/, `, ${queue}]`)))];
+    const { manifest, desiredLoad } = await json('recommend', ...WAVE, ...own, '--max-unserved', '0.5%');
+    expect(manifest.spec.desiredLoad).toBe(desiredLoad);
+    expect(manifest.spec.metrics).toEqual([
+      { type: 'Pods', pods: { metric: { name: 'rps' }, capacity: '50' } },
+      { type: 'External', desiredLoad: 1, external: { metric: { name: 'jobs' }, capacity: 7, valueIs: 'Total' } },
+    ]);
   });
 
   test('the search never sees the end of the trace, and a failed check lowers the load', async () => {
