@@ -18,7 +18,14 @@ export function describeLoad(spec: ScalerSpec, status: ScalerStatus): string[] {
   if (metrics.length > 1) sentences.push('The metric that asks for the most pods governs.');
   if (rescaled) sentences.push(`Each metric is scaled so that its own aim reads as ${percent(desiredLoad)}.`);
   if (headroom === 'Auto') sentences.push('This includes the spare pods of headroom: Auto.');
-  return [sentences.join(' '), ...lines];
+  return [sentences.join(' '), ...crowding(load, status), ...lines];
+}
+
+/** Pods that do not serve count as capacity, so a load inside the band can hide an overload of the rest. */
+function crowding(load: number, { pods, currentReplicas = 0 }: ScalerStatus): string[] {
+  if (pods === undefined || pods.serving === 0 || pods.serving >= currentReplicas) return [];
+  const each = Number(((load * currentReplicas) / pods.serving).toFixed(3));
+  return [`That is over all ${currentReplicas} replicas. Over the ${pods.serving} serving, it is ${percent(each)}.`];
 }
 
 function sideOf(offset: number, delta: number): string {

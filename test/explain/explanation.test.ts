@@ -74,3 +74,11 @@ test('a fleet at zero has no band', () => {
   expect(text).toContain('Someone else scaled the target to 0');
   expect(text).not.toContain('Chernoff');
 });
+
+test('a load inside the band does not hide that half of the pods carry it', () => {
+  const world = new World(10).cycle(shared(5));
+  const pods = Array.from({ length: 10 }, (_, index) => ({ state: index < 5 ? 'serving' : 'failing' }));
+  const text = said(world, statusOf(outcomeOf(world, { scene: { target: { pods } } })));
+  expect(text).toMatch(/inside the band.*Over the 5 serving, it is 100%/);
+  expect(said(world)).not.toContain('Over the');
+});
