@@ -19,10 +19,22 @@ const valueIs = z
     "Total: the value is the whole fleet's, like a queue's length. PerPod: it is already an average, as with the HPA's `type: Value`.",
   );
 
-const requirement = z.object({
+const requirementFields = z.object({
   key: z.string().min(1).max(317).describe("The label's name."),
   operator: z.enum(['In', 'NotIn', 'Exists', 'DoesNotExist']).describe('How the label is compared.'),
   values: z.array(z.string().max(253)).max(100).optional().describe('The values, for In and NotIn.'),
+});
+
+const requirement = withRules(requirementFields, {
+  cel: "(self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)",
+  holds: ({ operator, values = [] }) => (operator === 'In' || operator === 'NotIn') === values.length > 0,
+  message: 'write at least one value with In and NotIn, and none with Exists and DoesNotExist',
+});
+
+const sourceName = withRules(z.string().min(1).max(63), {
+  cel: "self.matches('^[A-Za-z0-9][A-Za-z0-9_.-]*$')",
+  holds: (self) => /^[A-Za-z0-9][\w.-]*$/.test(self),
+  message: "write the name of a source that the operator's administrator has defined, such as default, and not a URL",
 });
 
 const metric = z
@@ -74,10 +86,7 @@ const sources = {
     .describe('A metric from outside the cluster, from external.metrics.k8s.io. Its series are summed.'),
   prometheus: z
     .object({
-      source: z
-        .string()
-        .min(1)
-        .max(63)
+      source: sourceName
         .default('default')
         .describe("The name of a Prometheus that the operator's administrator has defined. Not a URL."),
       query: z.string().min(1).max(8192).describe('PromQL that gives exactly one series or a scalar.'),

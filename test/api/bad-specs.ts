@@ -27,6 +27,16 @@ export const BAD_SPECS = [
   ['a capacity that is no quantity', external({ capacity: '5 rps' }), /quantity above 0/],
   ['a negative capacity', external({ capacity: '-5' }), /quantity above 0/],
   ["a path for a metric's name", external({ metric: { name: '../secrets' } }), /only the metric's name/],
+  [
+    'a selector with In and no values',
+    external({ metric: { name: 'q', selector: { matchExpressions: [{ key: 'queue', operator: 'In' }] } } }),
+    /at least one value with In/,
+  ],
+  [
+    'a URL for a source',
+    { metrics: [{ type: 'Prometheus', prometheus: { source: 'http://prometheus:9090', query: 'up', capacity: 1 } }] },
+    /source.*not a URL/,
+  ],
   ["a path for a target's name", { scaleTargetRef: { name: 'deploy/web' } }, /only the target's name/],
   ['a path for an apiVersion', { scaleTargetRef: { name: 'web', apiVersion: '../v1' } }, /such as apps\/v1/],
   ['a misspelt field', { behavior: { scaledown: {} } }, /spec\.behavior\.scaledown/],

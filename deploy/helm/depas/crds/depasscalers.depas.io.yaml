@@ -462,6 +462,13 @@ spec:
                                       required:
                                         - key
                                         - operator
+                                      x-kubernetes-validations:
+                                        - rule: >-
+                                            (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values)
+                                            > 0)
+                                          message: >-
+                                            write at least one value with In and NotIn, and none with Exists and
+                                            DoesNotExist
                             required:
                               - name
                             description: Which metric to read.
@@ -567,6 +574,13 @@ spec:
                                       required:
                                         - key
                                         - operator
+                                      x-kubernetes-validations:
+                                        - rule: >-
+                                            (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values)
+                                            > 0)
+                                          message: >-
+                                            write at least one value with In and NotIn, and none with Exists and
+                                            DoesNotExist
                             required:
                               - name
                             description: Which metric to read.
@@ -654,6 +668,13 @@ spec:
                                       required:
                                         - key
                                         - operator
+                                      x-kubernetes-validations:
+                                        - rule: >-
+                                            (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values)
+                                            > 0)
+                                          message: >-
+                                            write at least one value with In and NotIn, and none with Exists and
+                                            DoesNotExist
                             required:
                               - name
                             description: Which metric to read.
@@ -695,6 +716,11 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 63
+                            x-kubernetes-validations:
+                              - rule: self.matches('^[A-Za-z0-9][A-Za-z0-9_.-]*$')
+                                message: >-
+                                  write the name of a source that the operator's administrator has defined, such as
+                                  default, and not a URL
                           query:
                             type: string
                             minLength: 1
