@@ -111,9 +111,13 @@ test.concurrent('an average from before a shrink causes no second one', async ()
 });
 
 test.concurrent('nor does one from while the pods of a shrink were still going', async () => {
+  const kind = 'StatefulSet';
   const spec = { podManagementPolicy: 'OrderedReady' };
   const pods = { state: 'Ready', terminationSeconds: 600 };
-  const { web, start } = await fleet({ kind: 'StatefulSet', replicas: 8, spec, pods, cpu: { each: 0.25 } });
+  const { web, start } = await fleet(
+    { kind, replicas: 8, spec, pods, cpu: { each: 0.25 } },
+    { scaleTargetRef: { kind, name: 'web' } },
+  );
   const scaler = await start();
   await eventually(() => web.pods.length === 7);
   await scaler.cycles(2);
