@@ -61,6 +61,14 @@ groups:
         annotations:
           summary: The DepasScaler {{ $labels.namespace }}/{{ $labels.name }} is not ready.
           description: Run "depas explain {{ $labels.name }} -n {{ $labels.namespace }}".
+      - alert: DepasScalerServedTwice
+        # Each release has a Lease of its own, so nothing else keeps two of them apart.
+        expr: count by (namespace, name) (group by (namespace, name, instance) (depas_scaler_ready)) > 1
+        for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: Several operators serve the DepasScaler {{ $labels.namespace }}/{{ $labels.name }}.
+          description: Each draws for itself. Remove one, or give them namespaces or selectors that do not overlap.
       - alert: DepasScalerAtMax
         expr: |
           max by (namespace, name) (depas_scaler_load) > max by (namespace, name) (depas_scaler_band_upper)

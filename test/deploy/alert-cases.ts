@@ -4,7 +4,7 @@ const SCALER = { namespace: 'shop', name: 'web' };
 
 const pod = (instance: string, more = '', job = 'depas') =>
   `{namespace="depas-system",job="${job}",instance="${instance}"${more}}`;
-const scaler = (instance = 'a') => `{namespace="shop",name="web",job="depas",instance="${instance}"}`;
+const scaler = (instance = 'a', job = 'depas') => `{namespace="shop",name="web",job="${job}",instance="${instance}"}`;
 
 export interface AlertCase {
   alert: string;
@@ -82,6 +82,24 @@ export const ALERT_CASES: AlertCase[] = [
     when: 'a scaler stays unready under a new leader, and then recovers',
     series: { [`depas_scaler_ready${scaler('a')}`]: '0x7 stale', [`depas_scaler_ready${scaler('b')}`]: '_x8 0x10 1x9' },
     firing: { 14: [], 16: [SCALER], 22: [] },
+  },
+  {
+    alert: 'DepasScalerServedTwice',
+    when: 'two operators serve one scaler',
+    series: { [`depas_scaler_ready${scaler('a')}`]: '1x30', [`depas_scaler_ready${scaler('b')}`]: '1x30' },
+    firing: { 9: [], 11: [SCALER] },
+  },
+  {
+    alert: 'DepasScalerServedTwice',
+    when: "a killed leader's last sample lingers",
+    series: { [`depas_scaler_ready${scaler('a')}`]: '1x3', [`depas_scaler_ready${scaler('b')}`]: '_x4 1x30' },
+    firing: { 7: [], 15: [] },
+  },
+  {
+    alert: 'DepasScalerServedTwice',
+    when: 'two jobs scrape one pod',
+    series: { [`depas_scaler_ready${scaler()}`]: '1x30', [`depas_scaler_ready${scaler('a', 'pods')}`]: '1x30' },
+    firing: { 20: [] },
   },
   { alert: 'DepasScalerAtMax', when: 'it needs more', series: fleet(0.9, 10), firing: { 14: [], 16: [SCALER] } },
   { alert: 'DepasScalerAtMax', when: 'the maximum is enough', series: fleet(0.7, 10), firing: { 20: [] } },

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { dirname, join } from 'node:path';
 import { OPERATOR_ACCOUNT } from '../../sandbox/install.ts';
@@ -79,6 +79,39 @@ describe('a release confined to namespaces', () => {
     await uninstall(second);
   });
 
+  test("can be installed by a namespace's admin, once given the operator's own rights there", async () => {
+    const { sandbox } = cluster;
+    const admin = { namespace: 'tenant', name: 'installer' };
+    const rbac = '/apis/rbac.authorization.k8s.io/v1/namespaces/tenant';
+    const bind = (kind: string, name: string) =>
+      sandbox.api.post(`${rbac}/rolebindings`, {
+        metadata: { name },
+        roleRef: { kind, name },
+        subjects: [{ kind: 'ServiceAccount', ...admin }],
+      });
+    const install = (values: object) =>
+      sandbox.helm([
+        ...['upgrade', '--install', 'depas', CHART, '-n', 'tenant', '--skip-crds'],
+        '--kube-as-user=system:serviceaccount:tenant:installer',
+        valuesFile({ namespaces: ['tenant'], ...values }),
+      ]);
+    await sandbox.createNamespace('tenant', RESTRICTED);
+    await bind('ClusterRole', 'admin');
+    await eventually(() => may(sandbox, admin, 'create apps/deployments', 'tenant'));
+    await expect(install({})).rejects.toThrow('validatingadmissionpolicies');
+    await expect(install({ markVictims: false })).rejects.toThrow('not currently held');
+
+    const shipped = manifestsIn(readFileSync('deploy/base/rbac.yaml', 'utf8'))['ClusterRole/depas'];
+    await sandbox.api.post(`${rbac}/roles`, { ...shipped, kind: 'Role', metadata: { name: 'operator-rights' } });
+    await bind('Role', 'operator-rights');
+    await eventually(() => may(sandbox, admin, 'update depas.io/depasscalers/status', 'tenant'));
+    await install({ markVictims: false });
+    const installed = { namespace: 'tenant', name: 'depas' };
+    await rolledOut(sandbox, installed);
+    await eventually(() => may(sandbox, installed, 'update apps/deployments/scale', 'tenant'));
+    await uninstall(installed);
+  });
+
   test('leaves the CRD, the scalers and their targets when it is uninstalled', async () => {
     const { sandbox } = cluster;
     await uninstall(account);
@@ -153,11 +186,14 @@ describe('a release for the whole cluster', () => {
     const env = [{ name: 'TZ', value: 'UTC' }];
     const pod = await release(account, {
       ...placed,
-      image: { digest },
+      image: { digest, pullPolicy: 'Always' },
       extraArgs: ['--log-level=warn'],
       extraEnv: env,
     });
-    expect(pod).toMatchObject({ ...placed, containers: [{ image: `depas@${digest}`, env }] });
+    expect(pod).toMatchObject({
+      ...placed,
+      containers: [{ image: `depas@${digest}`, imagePullPolicy: 'Always', env }],
+    });
     expect(flagsOf(pod)).toEqual(['--leader-elect', '--log-level=warn']);
   });
 

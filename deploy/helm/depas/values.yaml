@@ -5,6 +5,8 @@ image:
   tag: ''
   # sha256:..., which outranks the tag.
   digest: ''
+  # Empty for Kubernetes' default. Always suits a tag that is pushed more than once.
+  pullPolicy: ''
 imagePullSecrets: []
 
 # One leads. The others keep their caches warm, and take over.

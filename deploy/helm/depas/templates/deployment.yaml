@@ -49,6 +49,9 @@ spec:
           {{- else }}
           image: {{ printf "%s:%s" .repository (.tag | default $.Chart.AppVersion) | quote }}
           {{- end }}
+          {{- with .pullPolicy }}
+          imagePullPolicy: {{ . }}
+          {{- end }}
           {{- end }}
           args:
             - operator
