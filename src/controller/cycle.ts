@@ -1,7 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { decide } from '../depas/decide.ts';
 import type { Decision } from '../depas/decision.ts';
-import { recordGap } from '../depas/history.ts';
 import { mixSeed, seededRandom } from '../depas/random.ts';
 import { messageOf } from '../message-of.ts';
 import { apply, type RecordIntent, type Result } from './apply.ts';
@@ -30,14 +29,14 @@ export async function runCycle(
 ): Promise<Outcome> {
   try {
     const scene = await observe(context, scaler, memory);
-    if ('reason' in scene) return undecided(memory, scene);
+    if ('reason' in scene) return { kind: 'undecided', problem: scene };
     const { decision, seed } = decideOn(scene);
     const result = await apply(context, scaler, scene, decision, recordIntent);
     return { kind: 'decided', scene, decision, seed, result };
   } catch (error) {
     context.log.error({ scaler: scaler.key, err: error }, 'cycle failed');
     const message = `The cycle failed: ${messageOf(error).slice(0, 500)}. This is a bug; the operator's log has the stack.`;
-    return undecided(memory, { reason: 'InternalError', message });
+    return { kind: 'undecided', problem: { reason: 'InternalError', message } };
   }
 }
 
@@ -48,9 +47,4 @@ function decideOn({ spec, observation, memory }: Scene): { decision: Decision; s
   memory.history = history;
   if (decision.proposal.kind === 'Draw') memory.drawsAtCount++;
   return { decision, seed };
-}
-
-function undecided({ target }: Memory, problem: Problem): Outcome {
-  if (target) target.history = recordGap(target.history);
-  return { kind: 'undecided', problem };
 }

@@ -27,7 +27,8 @@ export async function measure(
 ): Promise<Measurement[]> {
   const { replicas, statusReplicas } = target.scale;
   const pods = target.pods.filter((pod): pod is Pod & ActivePod => pod.state !== 'starting');
-  const fleet = { replicas, pods, unseenPods: Math.max(0, Math.min(replicas, statusReplicas) - target.pods.length) };
+  const unseenPods = Math.max(0, Math.min(replicas, statusReplicas) - target.pods.length);
+  const fleet = { replicas, pods, unseenPods, lastRemovalMs: target.group.lastRemovalMs };
   const request = { namespace, selector: target.group.selector, pods, timeoutMs: patienceMs(spec, replicas) };
 
   const measureOne = async (metric: MetricSpec): Promise<Measurement> => {
@@ -41,7 +42,8 @@ export async function measure(
       const { reason, message } = reading;
       return failed({ reason, message, stalled: reason === 'UnknownSource' || undefined });
     }
-    const rules = { desiredLoad, warmUpSeconds: spec.warmUpSeconds, maxSampleAgeSeconds: spec.maxSampleAgeSeconds };
+    const { minReplicas, warmUpSeconds, maxSampleAgeSeconds } = spec;
+    const rules = { desiredLoad, minReplicas, warmUpSeconds, maxSampleAgeSeconds };
     const nowMs = Date.now();
     const demand = demandOf(reading, fleet, rules, nowMs);
     if (demand.kind === 'unusable')

@@ -36,12 +36,13 @@ export async function observe(context: Context, scaler: Scaler, scalerMemory: Me
   noteRemovals(memory, target.group.lastRemovalMs, target.pods.length - replicas);
   const measurements = await measure(context.metrics, scaler.namespace, spec, target);
   const nowMs = Date.now();
+  const rollingOut = context.cluster.workloads.isRollingOut(uid);
   const observation = {
     nowMs,
     replicas,
     demands: measurements.flatMap((each) => (each.kind === 'measured' ? [each.demand] : [])),
     failedMetrics: measurements.filter(({ kind }) => kind === 'failed').length,
-    unsafeRemovalOrder: hasUnsafeRemovalOrder(target.pods, replicas, target.firstOrdinal),
+    unsafeRemovalOrder: hasUnsafeRemovalOrder(target.pods, { replicas, firstOrdinal: target.firstOrdinal, rollingOut }),
     ownsZero: memory.ownsZero,
   };
   const rival = context.cluster.rivals.of(scaler);

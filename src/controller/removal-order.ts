@@ -2,16 +2,23 @@ import type { Pod } from './cluster/pod.ts';
 
 type Member = Pick<Pod, 'name' | 'state' | 'ownerUid' | 'ownerKind'>;
 
+interface Fleet {
+  readonly replicas: number;
+  readonly firstOrdinal: number;
+  /** True also where the new ReplicaSet has no pod, as when a quota refuses them. */
+  readonly rollingOut: boolean;
+}
+
 /**
  * Whether a shrink might remove a serving pod while it keeps one that is not serving. The demand of a fleet
  * assumes the opposite order, so such a shrink would leave too few pods to do the work.
  */
-export function hasUnsafeRemovalOrder(pods: readonly Member[], replicas: number, firstOrdinal: number): boolean {
+export function hasUnsafeRemovalOrder(pods: readonly Member[], { replicas, firstOrdinal, rollingOut }: Fleet): boolean {
   const serving = pods.filter(({ state }) => state === 'serving');
   const [first] = serving;
   if (first === undefined || (serving.length === pods.length && pods.length >= replicas)) return false;
   // Mid-rollout, each ReplicaSet loses its share, however few of its pods serve.
-  if (pods.some(({ ownerUid }) => ownerUid !== first.ownerUid)) return true;
+  if (rollingOut || pods.some(({ ownerUid }) => ownerUid !== first.ownerUid)) return true;
 
   switch (first.ownerKind) {
     case 'ReplicaSet':

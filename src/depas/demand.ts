@@ -22,6 +22,8 @@ export interface Fleet {
   readonly pods: readonly ActivePod[];
   /** Pods that the target reports and that the observer has not seen. They count as having no sample. */
   readonly unseenPods: number;
+  /** When a pod that was or had been Ready last left. */
+  readonly lastRemovalMs?: number;
 }
 
 export interface Sample {
@@ -34,7 +36,12 @@ export interface Sample {
 
 export type MetricSamples =
   /** `samples[i]` belongs to the i-th pod. */
-  | { readonly kind: 'perPod'; readonly isCpu: boolean; readonly samples: readonly (Sample | undefined)[] }
+  | {
+      readonly kind: 'perPod';
+      readonly isCpu: boolean;
+      readonly isMemory?: boolean;
+      readonly samples: readonly (Sample | undefined)[];
+    }
   | { readonly kind: 'total' | 'average'; readonly sample: Sample };
 
 export type Flaw = 'NoSample' | 'StaleSample' | 'InvalidSample' | 'StartUpSample';
@@ -57,7 +64,7 @@ export interface Unusable {
   readonly flaw: Flaw;
 }
 
-export interface DemandRules extends Pick<Settings, 'warmUpSeconds' | 'maxSampleAgeSeconds'> {
+export interface DemandRules extends Pick<Settings, 'minReplicas' | 'warmUpSeconds' | 'maxSampleAgeSeconds'> {
   /** This metric's L0. */
   readonly desiredLoad: number;
 }
@@ -81,13 +88,24 @@ function reaches(load: number, desiredLoad: number): boolean {
   return load >= desiredLoad * (1 - 1e-9);
 }
 
+/** A clock that runs ahead must not make a sample look newer than it can be. */
+function windowStartOf({ timeMs, windowMs }: Sample, nowMs: number): number {
+  return Math.min(timeMs, nowMs) - windowMs;
+}
+
+/** After an eviction or a drain, the work of the pods that left is in no sample until a window has passed. */
+function vacatedPods({ replicas, pods, unseenPods, lastRemovalMs = -Infinity }: Fleet, windowStartMs: number): number {
+  return windowStartMs < lastRemovalMs ? Math.max(0, replicas - pods.length - unseenPods) : 0;
+}
+
 function perPodDemand(
-  { samples, isCpu }: Extract<MetricSamples, { kind: 'perPod' }>,
-  { pods, unseenPods }: Fleet,
+  { samples, isCpu, isMemory }: Extract<MetricSamples, { kind: 'perPod' }>,
+  fleet: Fleet,
   rules: DemandRules,
   nowMs: number,
 ): Demand | Unusable {
   const { desiredLoad } = rules;
+  const { pods, replicas, unseenPods } = fleet;
   const settled = { count: 0, work: 0 };
   const failing = { count: 0, work: 0, shortfall: 0 };
   const warmingLoads: number[] = [];
@@ -103,7 +121,7 @@ function perPodDemand(
       lastFlaw = flaw;
       continue;
     }
-    windowStartMs = Math.min(windowStartMs, sample.timeMs - sample.windowMs);
+    windowStartMs = Math.min(windowStartMs, windowStartOf(sample, nowMs));
     if (pod.state === 'failing') {
       failing.count++;
       failing.work += sample.load;
@@ -123,11 +141,14 @@ function perPodDemand(
   const cappedWarmingWork = warmingLoads.reduce((sum, load) => sum + Math.min(load, warmingCap), 0);
   const servingWork = warmingLoads.reduce((sum, load) => sum + load, settled.work);
   const podsWithoutSample = pods.length + unseenPods - servingCount - failing.count;
+  const doubtfulPods = podsWithoutSample + vacatedPods(fleet, windowStartMs);
+  // A surge pod takes CPU and requests from the others, but its memory comes on top of theirs.
+  const withoutSurge = isMemory ? Math.min(1, replicas / (servingCount + failing.count)) : 1;
   return {
     kind: 'measured',
-    pods: (servingWork + failing.work) / desiredLoad,
-    podsForGrowing: (settled.work + cappedWarmingWork + failing.work) / desiredLoad,
-    podsForShrinking: (servingWork + failing.work + failing.shortfall) / desiredLoad + podsWithoutSample,
+    pods: (withoutSurge * (servingWork + failing.work)) / desiredLoad,
+    podsForGrowing: (withoutSurge * (settled.work + cappedWarmingWork + failing.work)) / desiredLoad,
+    podsForShrinking: (servingWork + failing.work + failing.shortfall) / desiredLoad + doubtfulPods,
     podsWithoutSample,
     servingPodsBusy: servingCount > 0 && reaches(servingWork / servingCount, desiredLoad),
     windowStartMs,
@@ -136,27 +157,34 @@ function perPodDemand(
 
 function fleetWideDemand(
   { kind, sample }: Extract<MetricSamples, { kind: 'total' | 'average' }>,
-  { pods, replicas, unseenPods }: Fleet,
+  fleet: Fleet,
   rules: DemandRules,
   nowMs: number,
 ): Demand | Unusable {
+  const { pods, replicas, unseenPods } = fleet;
   const flaw = flawOf(sample, rules, nowMs);
   if (flaw !== undefined) return { kind: 'unusable', flaw };
   const isAverage = kind === 'average';
   if (isAverage && pods.length === 0 && replicas > 0) return { kind: 'unusable', flaw: 'NoSample' };
 
+  const windowStartMs = windowStartOf(sample, nowMs);
   // At zero replicas an average stands for one pod, or it could never wake the fleet.
-  const work = isAverage ? sample.load * Math.max(1, pods.length) : sample.load;
+  const workOf = (count: number): number => (isAverage ? sample.load * Math.max(1, count) : sample.load);
+  const work = workOf(pods.length);
   const asked = work / rules.desiredLoad;
-  const serving = pods.reduce((count, pod) => count + Number(pod.state === 'serving'), 0);
+  // An average from before a growth, times the pods that the growth added, would ask for the same growth again.
+  const averaged = pods.filter(({ state, sinceMs }) => state === 'failing' || sinceMs <= windowStartMs).length;
+  const serving = pods.filter(({ state }) => state === 'serving').length;
+  // Traffic stops where no pod takes it, so a low value does not show that pods which do not serve are spare.
+  // Only a scaler that may sleep has a metric that is known to mean something with no pod serving.
+  const floor = serving === 0 && rules.minReplicas > 0 ? replicas : pods.length - serving;
   return {
     kind: 'measured',
     pods: asked,
-    podsForGrowing: asked,
-    // Traffic stops reaching pods that fail their probes, so a low value does not show that they are spare.
-    podsForShrinking: Math.max(asked, pods.length - serving) + (isAverage ? unseenPods : 0),
+    podsForGrowing: workOf(averaged) / rules.desiredLoad,
+    podsForShrinking: Math.max(asked, floor) + (isAverage ? unseenPods + vacatedPods(fleet, windowStartMs) : 0),
     podsWithoutSample: 0,
     servingPodsBusy: work > 0 && reaches(work / serving, rules.desiredLoad),
-    windowStartMs: isAverage ? sample.timeMs - sample.windowMs : undefined,
+    windowStartMs: isAverage ? windowStartMs : undefined,
   };
 }

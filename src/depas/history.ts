@@ -1,5 +1,5 @@
 import type { Rises } from './headroom.ts';
-import { EMPTY_WINDOW, interrupt, type Window } from './stabilization.ts';
+import { EMPTY_WINDOW, type Window } from './stabilization.ts';
 
 /** The longest `periodSeconds` of a rate policy, as in the HPA. */
 export const MAX_POLICY_PERIOD_SECONDS = 1800;
@@ -37,9 +37,4 @@ export function recordChange(history: History, change: Change, drawn: boolean): 
     lastShrinkMs: change.to < change.from ? change.timeMs : history.lastShrinkMs,
     outgrownReplicas: drawn && change.to > change.from ? change.from : history.outgrownReplicas,
   };
-}
-
-/** For a cycle that saw no demand at all. */
-export function recordGap(history: History): History {
-  return { ...history, upWindow: interrupt(history.upWindow), downWindow: interrupt(history.downWindow) };
 }

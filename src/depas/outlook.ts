@@ -1,7 +1,7 @@
 /** Combines the metrics' demands, of which the highest governs, and passes them through the two windows. */
 import type { Observation } from './decision.ts';
 import { headroomPods, NO_RISES, observeRise, type Rises } from './headroom.ts';
-import { recordGap, type History } from './history.ts';
+import type { History } from './history.ts';
 import type { Settings } from './settings.ts';
 import { observe, stabilized, type WindowRules } from './stabilization.ts';
 
@@ -31,7 +31,7 @@ export function outlookFor(
 ): { outlook?: Outlook; history: History } {
   const { behavior, periodSeconds } = settings;
   const { demands, failedMetrics, nowMs } = observation;
-  if (demands.length === 0) return { history: { ...recordGap(past), blindSinceMs: past.blindSinceMs ?? nowMs } };
+  if (demands.length === 0) return { history: { ...past, blindSinceMs: past.blindSinceMs ?? nowMs } };
 
   const rises = settings.headroom === 'Auto' ? risesAfter(past.rises ?? NO_RISES, settings, observation) : undefined;
   const spare = rises === undefined ? 0 : headroomPods(rises, settings);

@@ -6,7 +6,7 @@ export interface Window {
   readonly clockMs: number;
   /** How much of the window has been observed. */
   readonly filledMs: number;
-  /** The wall time of the last cycle, if that cycle observed all of the demand. */
+  /** The wall time of the last cycle that observed all of the demand. */
   readonly observedAtMs?: number;
   /** Oldest first. An entry that a newer one outranks can never govern again, and is dropped. */
   readonly entries: readonly { readonly clockMs: number; readonly pods: number }[];
@@ -28,7 +28,7 @@ export function observe(
 ): Window {
   const { nowMs, pods, complete } = cycle;
   const gapMs = complete && window.observedAtMs !== undefined ? Math.max(0, nowMs - window.observedAtMs) : 0;
-  // A longer gap means missed cycles, and a sample speaks for one period only.
+  // A longer gap means missed or failed cycles, and a sample speaks for one period only.
   const observedMs = gapMs <= 1.5 * rules.periodMs ? gapMs : rules.periodMs;
   const clockMs = window.clockMs + observedMs;
   const entries = window.entries.filter(
@@ -39,14 +39,9 @@ export function observe(
   return {
     clockMs,
     filledMs: Math.min(window.filledMs + observedMs, rules.lengthMs),
-    observedAtMs: complete ? nowMs : undefined,
+    observedAtMs: complete ? nowMs : window.observedAtMs,
     entries,
   };
-}
-
-/** Stops the clock until demand is observed again. */
-export function interrupt(window: Window): Window {
-  return { ...window, observedAtMs: undefined };
 }
 
 /** The window's highest or lowest demand, once all of the window has been observed. */

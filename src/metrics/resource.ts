@@ -23,7 +23,7 @@ export async function readResource(
   const gauges = gaugesOf(spec, pods);
   const usage = await lists.get(namespace, selector);
   const samples = pods.map(({ name }, index) => sampleOf(usage.get(name), gauges[index], spec.name));
-  return { kind: 'perPod', isCpu: spec.name === 'cpu', samples };
+  return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples };
 }
 
 /** A pod without the named container has none, as while a rollout renames it. */

@@ -54,6 +54,38 @@ test.concurrent('a stuck rollout is not shrunk, and the status says why', async 
   await expectHistory(scaler, web, [20]);
 });
 
+test.concurrent('nor is a rollout whose new pods are refused', async () => {
+  const { web, start } = await fleet({ replicas: 20, cpu: { total: 11.25 } }, { desiredLoad: 0.8 });
+  await web.patch({ spec: { template: { spec: { priorityClassName: 'absent' } } } });
+  await web.waitForPods(15);
+  const scaler = await start();
+  await scaler.condition('ScalingLimited', 'True', 'UnsafeRemovalOrder');
+  await expectHistory(scaler, web, [20]);
+});
+
+test.concurrent("the memory of a rollout's surge pods adds no demand", async () => {
+  const spec = { minReadySeconds: 500, strategy: { rollingUpdate: { maxSurge: 2, maxUnavailable: 0 } } };
+  const { web, start } = await fleet(
+    { replicas: 8, spec },
+    { metrics: [{ type: 'Resource', resource: { name: 'memory' } }] },
+  );
+  web.setMetric('memory', { each: 2 ** 29 });
+  await stickRollout(web, { state: 'Ready', ageSeconds: 10 }, 10);
+  const scaler = await start();
+  await scaler.condition('Ready', 'True', 'InBand');
+  await expectHistory(scaler, web, [8]);
+});
+
+test.concurrent('the replacements of drained pods are not cancelled', async () => {
+  const pods = firstReady(10, 'Pending');
+  const { namespace, web, start } = await fleet({ replicas: 10, pods, cpu: { each: 0.48, windowSeconds: 600 } });
+  const scaler = await start();
+  await scaler.condition('Ready', 'True', 'InBand');
+  await namespace.kubectl(['delete', 'pod', '--wait=false', ...web.pods.slice(0, 5).map(({ name }) => name)]);
+  await scaler.condition('ScalingLimited', 'True', 'DoubtfulSamples');
+  await expectHistory(scaler, web, [10]);
+});
+
 test.concurrent('a pod that burns while it warms up does not grow the fleet', async () => {
   const pods = (pod) => (pod.index < 3 ? { state: 'Ready' } : { state: 'Ready', ageSeconds: 20 });
   const cpu = { each: (pod) => (pod.index < 3 ? 0.5 : 2) };

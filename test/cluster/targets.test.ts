@@ -164,6 +164,22 @@ test.concurrent('an HPA on the target blocks writes until it goes, while a dry r
   await web.reaches(8);
 });
 
+test.concurrent('an HPA that names the kind in lower case, which works, is a rival too', async () => {
+  const { namespace, web } = await fleet(4, 4);
+  const spec = { scaleTargetRef: { apiVersion: 'apps/v1', kind: 'deployment', name: 'web' }, maxReplicas: 9 };
+  const hpas = `/apis/autoscaling/v2/namespaces/${namespace.name}/horizontalpodautoscalers`;
+  await cluster.sandbox.api.post(hpas, { metadata: { name: 'old' }, spec });
+  const scaler = await namespace.scaler();
+  await scaler.condition('AbleToScale', 'False', 'ConflictingHPA');
+  await expectHistory(scaler, web, [4]);
+});
+
+test.concurrent('one idle pod stays, and the status names the minimum', async () => {
+  const { namespace } = await fleet(1, 0.1);
+  const scaler = await namespace.scaler();
+  expect((await scaler.condition('Ready', 'True', 'NoBetterCount')).message).toMatch(/minReplicas is 1/);
+});
+
 test.concurrent('the younger of two scalers yields until the older goes', async () => {
   const { namespace, web } = await fleet(4, 2);
   const older = await namespace.scaler({}, 'first');

@@ -22,5 +22,5 @@ test.each([
   ['an unknown owner with a pod that does not serve', owned('Fleet', 'SSSp'), 0, true],
   ['an unknown owner whose pods all serve', owned('Fleet', 'SSSS'), 0, false],
 ])('%s', (_, pods, firstOrdinal, unsafe) => {
-  expect(hasUnsafeRemovalOrder(pods, 4, firstOrdinal)).toBe(unsafe);
+  expect(hasUnsafeRemovalOrder(pods, { replicas: 4, firstOrdinal, rollingOut: false })).toBe(unsafe);
 });

@@ -1,7 +1,7 @@
 /** Situations in which autoscalers have hurt their users, on every seed. test/cluster has those that need Kubernetes. */
 import { expect, test } from '@jest/globals';
 import { seededRandom } from '../../src/depas/random.ts';
-import { FAILED, NO_DOWN_WINDOW, pods, SEEDS, shared, total, World } from './world.ts';
+import { FAILED, NO_DOWN_WINDOW, pods, QUEUE, SEEDS, shared, total, World } from './world.ts';
 
 const HOUR = 3600;
 
@@ -132,4 +132,43 @@ test('a fallback raises the count only after an unbroken outage of afterSeconds'
   const world = new World(2, fallback).run(60, FAILED).cycle(shared(1)).run(60, FAILED);
   expect(world.replicas).toBe(2);
   expect(world.cycle(FAILED).replicas).toBe(5);
+});
+
+test.each([
+  ['is a minute old', { sampleAge: 60 }],
+  ['covers a minute', { window: 60 }],
+])('an average that %s does not ask again for the pods that it got', (_, timing) => {
+  // New pods are Ready 10 s after the first cycle, and the average falls no sooner than it must.
+  const average = (replicas, seconds) => ({
+    ...timing,
+    average: seconds < 70 ? 1 : 50 / replicas,
+    pods: [...pods(50, 0), ...pods(replicas - 50, 0, { age: seconds, ready: seconds - 10 })],
+  });
+  expect(new World(50, { draws: 'Coordinated' }).run(900, average).counts).toEqual([50, 100]);
+});
+
+test("the memory of a rollout's surge pods adds no demand, and a real rise still does", () => {
+  const memory = (load) => (replicas) => ({ isCpu: false, isMemory: true, pods: pods(replicas * 1.25, load) });
+  expectToStay(8, {}, 'InBand', memory(0.5));
+  expect(new World(8, { draws: 'Coordinated' }).cycle(memory(0.75)).counts).toEqual([8, 12]);
+});
+
+test.each([
+  ['samples', { pods: pods(5, 0.48, { window: 60 }) }],
+  ['an average', { pods: pods(5, 0), average: 0.48, window: 60 }],
+])('%s from before a drain cannot cancel the replacements', (_, reading) => {
+  const drained = (secondsAgo) => () => ({ ...reading, lastRemoval: secondsAgo });
+  expectToStay(10, NO_DOWN_WINDOW, 'DoubtfulSamples', drained(59));
+  expect(new World(10, NO_DOWN_WINDOW).cycle(drained(61)).counts).toEqual([10, 5]);
+});
+
+test('no traffic while no pod serves is no reason to shrink, unless the fleet may sleep', () => {
+  const nothing = () => ({ total: 0, pods: [] });
+  expectToStay(100, {}, 'DoubtfulSamples', nothing);
+  expect(new World(100, { minReplicas: 0, metrics: [QUEUE] }).run(600, nothing).counts).toEqual([100, 0]);
+});
+
+test('samples stamped in the future cause no second shrink', () => {
+  const ahead = (replicas) => pods(replicas, 0.25, { sampleAge: -HOUR, window: 60 });
+  expect(new World(10, NO_DOWN_WINDOW).run(60, ahead).counts).toEqual([10, 5]);
 });

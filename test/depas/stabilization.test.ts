@@ -32,6 +32,15 @@ test.each([
   expect(world.run(30, shared(10)).replicas).toBe(20);
 });
 
+test('a source that answers every other cycle fills a window at half the pace', () => {
+  const flaky = (work) => (replicas, seconds) => (seconds % 30 === 0 ? shared(work)(replicas) : undefined);
+  const world = new World(100, coordinated).run(600, flaky(10));
+  expect(world.replicas).toBe(100);
+  expect(world.cycle(flaky(10)).replicas).toBe(20);
+  const slowToGrow = { ...coordinated, behavior: { scaleUp: { stabilizationWindowSeconds: 30 } } };
+  expect(new World(2, slowToGrow).run(75, flaky(10)).counts).toEqual([2, 20]);
+});
+
 test('a peak seen while another metric was down still delays the shrink', () => {
   const world = new World(100, coordinated).run(285, shared(10)).cycle(FAILED, shared(50));
   expect(world.run(285, shared(10)).replicas).toBe(100);

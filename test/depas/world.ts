@@ -31,6 +31,7 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
   const fleet = {
     replicas,
     unseenPods: reading.unseenPods ?? 0,
+    lastRemovalMs: nowMs - (reading.lastRemoval ?? Infinity) * 1000,
     pods: members.map(({ state, age, ready }) => ({
       state,
       startedMs: nowMs - age * 1000,
@@ -41,7 +42,7 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
   const metric =
     kind in reading
       ? { kind, sample: sample({ ...reading, load: reading[kind] }) }
-      : { kind: 'perPod', isCpu: reading.isCpu ?? true, samples: members.map(sample) };
+      : { kind: 'perPod', isCpu: reading.isCpu ?? true, isMemory: reading.isMemory, samples: members.map(sample) };
   return demandOf(metric, fleet, settings, nowMs);
 }
 

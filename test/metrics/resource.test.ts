@@ -27,6 +27,7 @@ test("samples come in the pods' order, with their time and window", async () => 
   expect(reading).toEqual({
     kind: 'perPod',
     isCpu: true,
+    isMemory: false,
     samples: [{ load: 0.5, ...sample }, undefined, { load: 0.25, ...sample }],
   });
 });

@@ -11,7 +11,7 @@ export const PODS = { group: '', version: 'v1', plural: 'pods' } as const;
 export interface PodGroup {
   readonly selector: Selector;
   readonly pods: ReadonlyMap<string, Pod>;
-  /** When a pod was last seen to leave. */
+  /** When a pod that was or had been Ready last left. */
   readonly lastRemovalMs: number;
 }
 
@@ -47,7 +47,7 @@ export class Pods {
         if (previous) {
           for (const group of previous.groups) {
             group.pods.delete(previous.name);
-            if (current === undefined) group.lastRemovalMs = Date.now();
+            if (current === undefined && previous.state !== 'starting') group.lastRemovalMs = Date.now();
           }
         }
         if (current) for (const group of current.groups) group.pods.set(current.name, current);

@@ -6,7 +6,7 @@ export interface TargetRef {
   readonly name: string;
 }
 
-/** Equal for all references to one object, whichever version they name. */
+/** Equal for all references to one object, whichever version they name. The HPA also takes a kind in lower case. */
 export function targetKey(namespace: string, { apiVersion = '', kind, name }: TargetRef): string {
-  return [namespace, groupOf(apiVersion), kind, name].join('/');
+  return [namespace, groupOf(apiVersion), kind.toLowerCase(), name].join('/');
 }

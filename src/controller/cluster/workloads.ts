@@ -2,6 +2,7 @@ import { groupOf, type Resource } from '../../kube/resource.ts';
 import type { Scale } from '../../kube/scale.ts';
 import { formatSelector, requirementsOf, type LabelSelector } from '../../kube/selector.ts';
 import type { WatchCache } from '../../kube/watch-cache.ts';
+import { MultiMap } from './multi-map.ts';
 import { targetKey, type TargetRef } from './target-key.ts';
 import { controllerOf, type Listed, type Watches } from './watches.ts';
 
@@ -36,6 +37,8 @@ export function workloadKind({ apiVersion = '', kind }: TargetRef): WorkloadKind
 export class Workloads {
   readonly caches: Readonly<Record<WorkloadKind, WatchCache<RawWorkload, Workload>>>;
   private readonly replicaSetOwners = new Map<string, string>();
+  /** By owner, the ReplicaSets that ask for pods. */
+  private readonly activeReplicaSets = new MultiMap<string>();
 
   /** `onChange` hears of a target that came or went, or whose count changed. */
   constructor(watches: Watches, onChange: (targetKey: string) => void) {
@@ -61,9 +64,17 @@ export class Workloads {
     return podOwnerUid === workloadUid || this.replicaSetOwners.get(podOwnerUid) === workloadUid;
   }
 
+  /** Whether a Deployment's pods are spread over several ReplicaSets, or would be if they could be created. */
+  isRollingOut(workloadUid: string): boolean {
+    return this.activeReplicaSets.get(workloadUid).size > 1;
+  }
+
   private indexOwner(current: Workload | undefined, previous: Workload | undefined): void {
     if (previous) this.replicaSetOwners.delete(previous.uid);
-    if (current?.owner) this.replicaSetOwners.set(current.uid, current.owner.uid);
+    if (previous?.owner) this.activeReplicaSets.delete(previous.owner.uid, previous.uid);
+    if (current?.owner === undefined) return;
+    this.replicaSetOwners.set(current.uid, current.owner.uid);
+    if (current.replicas > 0) this.activeReplicaSets.add(current.owner.uid, current.uid);
   }
 }
 

@@ -16,7 +16,7 @@ const HOLDS: Record<HoldReason, (spec: ScalerSpec) => string> = {
   NoMetrics: () => 'No metric has a usable value, so the count stays.',
   MetricFailed: () => 'The load is below the band, but nothing shrinks while a metric is failing.',
   DoubtfulSamples: () =>
-    'The load is outside the band only if pods that are warming up, failing or without a usable sample are taken at face value, so the count stays.',
+    'The load is outside the band only if pods that are new, failing, just gone or without a usable sample are taken at face value, so the count stays.',
   UnsafeRemovalOrder: () =>
     'The load is below the band, but some pods are not serving, and a shrink could remove serving ones first (mid-rollout, or in a StatefulSet). Mend those pods, or finish or undo the rollout.',
   ServingPodsBusy: () =>
@@ -57,6 +57,10 @@ export function describeHold(spec: ScalerSpec, decision: Decision): Why {
   if (restraint) return restraint;
   if (proposal.kind === 'Draw' && proposal.draw.kind === 'Independent') {
     return { reason: 'NoPodActed', message: "The load is outside the band, but no pod's coin came up in this cycle." };
+  }
+  if (from <= Math.max(1, spec.minReplicas)) {
+    const limit = LIMITS[spec.minReplicas > 0 ? 'TooFewReplicas' : 'LastPod'](spec);
+    return { reason: 'NoBetterCount', message: `The load is below the band, but ${limit}.` };
   }
   if (proposal.kind === 'Draw' && proposal.draw.input.outgrownReplicas === from - 1) {
     const message = `The load is below the band, but the fleet last outgrew a count of ${from - 1} and would run above the desired load there.`;
