@@ -26,7 +26,9 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata: { name: depas-leader-election, namespace: depas-system }
 rules:
-  - { apiGroups: [coordination.k8s.io], resources: [leases], verbs: [get, create, update] }
+  # The right to create cannot be limited to a name.
+  - { apiGroups: [coordination.k8s.io], resources: [leases], verbs: [create] }
+  - { apiGroups: [coordination.k8s.io], resources: [leases], resourceNames: [depas], verbs: [get, update] }
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

@@ -56,6 +56,13 @@ describe('kubectl apply -k deploy', () => {
     expect(await may(cluster.sandbox, OPERATOR_ACCOUNT, action, 'shop')).toBe(false);
   });
 
+  test('lets the operator update its own Lease and no other', async () => {
+    const mayUpdate = (name) =>
+      may(cluster.sandbox, OPERATOR_ACCOUNT, `update coordination.k8s.io/leases ${name}`, 'depas-system');
+    await eventually(() => mayUpdate('depas'));
+    expect(await mayUpdate('kube-scheduler')).toBe(false);
+  });
+
   test.each([
     ['view', 'list depas.io/depasscalers', 'create depas.io/depasscalers'],
     ['edit', 'create depas.io/depasscalers', 'update depas.io/depasscalers/status'],
@@ -156,5 +163,7 @@ describe('the Helm chart', () => {
     await sandbox.helm(['install', 'scaler', CHART, '--namespace=platform']);
     const { containers } = await rolledOut(sandbox, { namespace: 'platform', name: 'scaler-depas' });
     expect(containers[0].args).toContain('--lease-name=scaler-depas');
+    const account = { namespace: 'platform', name: 'scaler-depas' };
+    await eventually(() => may(sandbox, account, 'update coordination.k8s.io/leases scaler-depas', 'platform'));
   });
 });

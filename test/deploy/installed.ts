@@ -38,11 +38,12 @@ export function flagsOf({ containers }: NonNullable<V1Pod['spec']>) {
 
 /** Asks the authorizer. The action is written as in `update apps/deployments/scale` or `list /pods`. */
 export async function may(sandbox: Sandbox, account: ServiceAccount, action: string, namespace?: string) {
-  const [verb, group, resource, subresource] = action.split(/[ /]/);
+  const [verb, path, name] = action.split(' ');
+  const [group, resource, subresource] = path.split('/');
   const user = `system:serviceaccount:${account.namespace}:${account.name}`;
   const { status } = await sandbox.api.post<{ status: { allowed: boolean } }>(
     '/apis/authorization.k8s.io/v1/subjectaccessreviews',
-    { spec: { user, resourceAttributes: { verb, group, resource, subresource, namespace } } },
+    { spec: { user, resourceAttributes: { verb, group, resource, subresource, name, namespace } } },
   );
   return status.allowed;
 }

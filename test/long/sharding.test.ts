@@ -13,6 +13,10 @@ const running: Operator[] = [];
 afterEach(() => Promise.all(running.splice(0).map((operator) => operator.stop())));
 
 async function startShard(lease: string, ...args: string[]) {
+  await cluster.sandbox.kubectl([
+    ...['patch', 'role', 'depas-leader-election', '--namespace', OPERATOR_ACCOUNT.namespace, '--type=json'],
+    `--patch=${JSON.stringify([{ op: 'add', path: '/rules/1/resourceNames/-', value: lease }])}`,
+  ]);
   const operator = await cluster.startOperator({ args: ['--leader-elect', '--lease-name', lease, ...args] });
   running.push(operator);
   await eventually(async () => (await operator.metric('depas_leader')) === 1, { what: `${lease} to lead` });

@@ -74,8 +74,15 @@ leaseRules:
     resources:
       - leases
     verbs:
-      - get
       - create
+  - apiGroups:
+      - coordination.k8s.io
+    resources:
+      - leases
+    resourceNames:
+      - depas
+    verbs:
+      - get
       - update
 userRules:
   view:

@@ -2,6 +2,10 @@
 {{- contains "depas" .Release.Name | ternary .Release.Name (printf "%s-depas" .Release.Name) -}}
 {{- end }}
 
+{{- define "depas.lease" -}}
+{{- .Values.leaseName | default (include "depas.name" .) -}}
+{{- end }}
+
 {{- define "depas.selector" -}}
 app.kubernetes.io/name: depas
 app.kubernetes.io/instance: {{ .Release.Name | quote }}

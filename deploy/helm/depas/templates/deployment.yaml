@@ -1,5 +1,5 @@
 {{- $name := include "depas.name" . }}
-{{- $lease := .Values.leaseName | default $name }}
+{{- $lease := include "depas.lease" . }}
 {{- $annotations := deepCopy (.Values.podAnnotations | default dict) }}
 {{- with .Values.config }}
 {{- /* The operator reads its config once, so a change must replace the pods. */}}

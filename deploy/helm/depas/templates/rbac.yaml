@@ -12,6 +12,12 @@
 {{- $rules = append $rules (dict "apiGroups" (list .apiGroup) "resources" (list (printf "%s/scale" .resource)) "verbs" (list "get" "update")) }}
 {{- end }}
 
+{{- range $rule := $base.leaseRules }}
+{{- if $rule.resourceNames }}
+{{- $_ := set $rule "resourceNames" (list (include "depas.lease" $)) }}
+{{- end }}
+{{- end }}
+
 {{- $grants := list (dict "kind" "Role" "name" (printf "%s-leader-election" $name) "namespace" .Release.Namespace "rules" $base.leaseRules) }}
 {{- range .Values.namespaces }}
 {{- $grants = append $grants (dict "kind" "Role" "name" $name "namespace" . "rules" $rules) }}
