@@ -28,11 +28,8 @@ export async function startDepas(
       points.find((point) => point.name === name && point.labels.le === le)?.value ?? NaN;
     // Each scrape resets this maximum.
     longestStallMs = Math.max(longestStallMs, 1000 * valueOf('nodejs_eventloop_lag_max_seconds'));
-    return {
-      cycles: valueOf('depas_cycle_lateness_seconds_count'),
-      cyclesWithinASecond: valueOf('depas_cycle_lateness_seconds_bucket', '1'),
-      longestStallMs,
-    };
+    const cycles = valueOf('depas_cycle_lateness_seconds_count');
+    return { cycles, lateCycles: cycles - valueOf('depas_cycle_lateness_seconds_bucket', '1'), longestStallMs };
   };
   // A scrape that is asked for takes the place of the next regular one. Such a one reports any failure.
   const scraper = setInterval(() => void scrape().catch(() => undefined), SCRAPE_MS);

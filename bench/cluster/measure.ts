@@ -26,6 +26,9 @@ export interface Run extends Memory {
   readonly peakRequestsPerSecond: number;
   /** Until every scaler had a status. */
   readonly startUpCpuMs: number;
+  /** In the warm-up. Every scaler's first cycle is due at the same moment. */
+  readonly lateAtStart?: number;
+  /** Its cycles are those after the warm-up, the step's included. */
   readonly punctuality?: Punctuality;
 }
 
@@ -41,6 +44,7 @@ export async function measure(stage: Stage, scenario: Scenario, name: Autoscaler
     await lastFirstWriteMs(autoscaler, scenario, '/status', 0);
     const startUpCpuMs = cpuMsOf(pid);
     await sleep(Math.max(0, startMs + WARM_UP_MS - Date.now()));
+    const warm = await autoscaler.punctuality?.();
 
     const windows: Window[] = [];
     for (const delayMs of scenario.delaysMs) {
@@ -52,6 +56,7 @@ export async function measure(stage: Stage, scenario: Scenario, name: Autoscaler
     const scaledMs = await lastFirstWriteMs(autoscaler, scenario, '/scale', stepMs);
     const requests = await autoscaler.requests();
     const inStep = requests.filter(({ timeMs }) => timeMs >= stepMs && timeMs <= scaledMs);
+    const end = await autoscaler.punctuality?.();
     return {
       scenario,
       autoscaler: name,
@@ -60,7 +65,9 @@ export async function measure(stage: Stage, scenario: Scenario, name: Autoscaler
       stepWrites: { scale: writes(inStep, '/scale').length, status: writes(inStep, '/status').length },
       peakRequestsPerSecond: peakRate(requests),
       startUpCpuMs,
-      punctuality: await autoscaler.punctuality?.(),
+      lateAtStart: warm?.lateCycles,
+      punctuality: warm &&
+        end && { ...end, cycles: end.cycles - warm.cycles, lateCycles: end.lateCycles - warm.lateCycles },
       ...memoryOf(pid),
     };
   } finally {

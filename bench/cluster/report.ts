@@ -18,7 +18,8 @@ const COLUMNS: Readonly<Record<string, (run: Run) => string>> = {
   'STEP s': ({ stepSeconds }) => stepSeconds.toFixed(1),
   'SCALE:STATUS': ({ stepWrites }) => `${stepWrites.scale}:${stepWrites.status}`,
   'PEAK REQUESTS/s': ({ peakRequestsPerSecond }) => peakRequestsPerSecond.toFixed(0),
-  LATE: ({ punctuality: own }) => (own ? `${own.cycles - own.cyclesWithinASecond} of ${own.cycles}` : '-'),
+  'LATE AT START': ({ lateAtStart }) => String(lateAtStart ?? '-'),
+  LATE: ({ punctuality: own }) => (own ? `${own.lateCycles} of ${own.cycles}` : '-'),
   'STALL ms': ({ punctuality }) => punctuality?.longestStallMs.toFixed(0) ?? '-',
 };
 

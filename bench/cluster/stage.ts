@@ -17,7 +17,8 @@ export interface Stage {
 /** What only depas tells of itself, since it started. */
 export interface Punctuality {
   readonly cycles: number;
-  readonly cyclesWithinASecond: number;
+  /** Those that started over a second after their time. */
+  readonly lateCycles: number;
   readonly longestStallMs: number;
 }
 

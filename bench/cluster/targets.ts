@@ -10,8 +10,7 @@ const cpu: Figure = ({ windows }) => windows.at(-1)?.millicores;
 const step: Figure = ({ stepSeconds }) => stepSeconds;
 const megabytes: Figure = ({ peakBytes }) => peakBytes / 1e6;
 const stallSeconds: Figure = ({ punctuality }) => punctuality && punctuality.longestStallMs / 1000;
-const latePercent: Figure = ({ punctuality }) =>
-  punctuality && 100 * (1 - punctuality.cyclesWithinASecond / punctuality.cycles);
+const latePercent: Figure = ({ punctuality }) => punctuality && (100 * punctuality.lateCycles) / punctuality.cycles;
 const requestRate: Figure = ({ peakRequestsPerSecond }) => peakRequestsPerSecond;
 
 /** Each target with its verdict. One whose runs are missing is listed as not measured. */
