@@ -25,21 +25,19 @@ function describeHold(status: ScalerStatus): string {
 /** Prints a row whenever a scaler's status shows something new. */
 export class Board {
   readonly #write: (text: string) => void;
-  readonly #desiredLoad: number;
   readonly #startMs = performance.now();
   #lastRow = '';
   #lastDecision: string | undefined;
 
-  constructor(write: (text: string) => void, desiredLoad: number) {
+  constructor(write: (text: string) => void) {
     this.#write = write;
-    this.#desiredLoad = desiredLoad;
   }
 
   announce(demandCores: number, caption = ''): void {
     this.#write(`${`\nDemand: ${demandCores} cores. ${caption}`.trimEnd()}\n${line(Object.keys(COLUMNS))}`);
   }
 
-  show(status: ScalerStatus): void {
+  show(status: ScalerStatus, desiredLoad: number): void {
     const { load, delta, deltaSource = '', currentReplicas = 0, pods, decisions } = status;
     if (load === undefined || delta === undefined) return;
     const latest = decisions?.[0];
@@ -47,11 +45,11 @@ export class Board {
     this.#lastDecision = JSON.stringify(latest);
     const cells = [
       `${percent(load)}%`,
-      `${percent(this.#desiredLoad - delta)}–${percent(this.#desiredLoad + delta)}%`,
+      `${percent(desiredLoad - delta)}–${percent(desiredLoad + delta)}%`,
       `${percent(delta)}% (${deltaSource})`,
       decision ? `${decision.from} → ${decision.to}` : String(currentReplicas),
       String(pods?.serving ?? 0),
-      decision ? describeDraws(decision) : describeHold(status),
+      decision ? `${decision.dryRun ? 'Dry run. ' : ''}${describeDraws(decision)}` : describeHold(status),
     ];
     if (cells.join() === this.#lastRow) return;
     this.#lastRow = cells.join();

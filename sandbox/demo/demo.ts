@@ -40,12 +40,14 @@ export async function startDemo(sandbox: Sandbox, write: (text: string) => void)
 
   const scalers = scalersPath(WEB.namespace);
   const { desiredLoad } = scalerSpec.parse((await api.get<StoredScaler>(`${scalers}/${WEB.name}`)).spec);
-  const board = new Board(write, desiredLoad);
+  const board = new Board(write);
   let status: ScalerStatus | undefined;
   await follow<StoredScaler>(api, `${scalers}?fieldSelector=metadata.name=${WEB.name}`, {
     changed(scaler) {
       status = scaler.status;
-      if (status) board.show(status);
+      // With --keep the user may edit the scaler, and a status describes only the spec that it observed.
+      if (status?.observedGeneration !== scaler.metadata.generation) return;
+      board.show(status, scalerSpec.safeParse(scaler.spec).data?.desiredLoad ?? desiredLoad);
     },
   });
 

@@ -8,9 +8,10 @@ import { STEPS } from './steps.ts';
 
 const POD_START_SECONDS = 2;
 const LEGEND = `
-LOAD is the demand over the replicas, of one core each. BAND is the desired load ± δ. Inside it nothing
-changes; outside it each pod draws whether to leave or to add pods. δ comes from the Chernoff bound once the
-fleet is large enough, and until then is MaxDelta, the HPA's tolerance.
+LOAD is the measured demand over the replicas, of one core each. BAND is the desired load ± δ. Inside it
+nothing changes; outside it each pod draws whether to leave or to add pods. δ comes from the Chernoff bound
+once the fleet is large enough, and until then is MaxDelta, the HPA's tolerance. DRAWS are Independent coins
+where those land in the band surely enough, and otherwise Coordinated, with a total within one pod of the need.
 `;
 
 const write = (text: string): void => void process.stdout.write(text);

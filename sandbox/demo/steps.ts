@@ -8,7 +8,7 @@ export interface Step {
 /** Written for the scaler of demo.yaml: pods of one core, and a desired load of 70%. */
 export const STEPS: readonly Step[] = [
   { demandCores: 3.5, caption: 'A quiet start. The load is inside the band, so nothing changes.' },
-  { demandCores: 33, caption: 'A surge. Pods that are still starting count as ordered, so it is met once.' },
+  { demandCores: 33, caption: 'A surge. Pods that are still starting count as ordered, so none is ordered twice.' },
   { demandCores: 345, caption: 'Ten times as much. As the fleet grows, the tuner narrows the band.' },
   { demandCores: 372, caption: "8% more: less than the HPA's tolerance, but outside this band." },
   { demandCores: 14, caption: 'The rush is over. Shrinking first waits out the stabilization window.' },
