@@ -17,7 +17,10 @@ export async function run(args: readonly string[], io: Io): Promise<number> {
   const program = new Command('depas')
     .description('A Kubernetes autoscaler whose load band is tuned from the correctness probability that you ask for.')
     .version(VERSION)
-    .addHelpText('after', '\nExample:\n  depas operator --kubeconfig ~/.kube/config')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  depas simulate --html report.html\n  depas operator --kubeconfig ~/.kube/config',
+    )
     .exitOverride()
     .configureOutput({ writeOut: (text) => io.stdout.write(text), writeErr: (text) => io.stderr.write(text) });
   for (const add of COMMANDS) add(program, io);

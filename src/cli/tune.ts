@@ -8,7 +8,7 @@ import { addMinN } from './tune/min-n.ts';
 export function addTune(program: Command, io: Io): void {
   const tune = program
     .command('tune')
-    .description('Find the band or the fleet size that a correctness probability needs.')
+    .description('find the band or the fleet size that a correctness probability needs')
     .addHelpText('after', '\nExample:\n  depas tune min-delta --replicas 100 --desired-load 80% --probability 99%');
   for (const add of [addMinDelta, addMinN, addCorrectness, addExplore]) add(tune, io);
 }

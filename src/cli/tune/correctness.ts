@@ -18,7 +18,7 @@ const ADVICE =
 export function addCorrectness(tune: Command, io: Io): void {
   tune
     .command('correctness')
-    .description('Find the exact probability that one cycle of independent coins ends in the band.')
+    .description('find the exact probability that one cycle of independent coins ends in the band')
     .addOption(flags.replicasOption())
     .addOption(flags.loadOption())
     .addOption(flags.desiredLoadOption())

@@ -4,7 +4,7 @@ import type { Io } from '../io.ts';
 export function addExplore(tune: Command, io: Io): void {
   tune
     .command('explore')
-    .description('Write a page that runs the tuner in a browser, offline, with charts and a manifest.')
+    .description('write a page that runs the tuner in a browser, offline, with charts and a manifest')
     .requiredOption('--html <file>', 'where to write the page')
     .addHelpText('after', '\nExample:\n  depas tune explore --html tuner.html')
     .action(async ({ html }: { html: string }) => {

@@ -18,7 +18,7 @@ interface Options extends Pick<MinDeltaQuestion, 'deltaStep' | 'loadStep'> {
 export function addMinDelta(tune: Command, io: Io): void {
   tune
     .command('min-delta')
-    .description('Find the narrowest band for a fleet of a given size.')
+    .description('find the narrowest band for a fleet of a given size')
     .addOption(flags.replicasOption())
     .addOption(flags.desiredLoadOption())
     .addOption(flags.probabilityOption())

@@ -18,7 +18,7 @@ interface Options extends Pick<MinReplicasQuestion, 'replicasStep' | 'loadStep'>
 export function addMinN(tune: Command, io: Io): void {
   tune
     .command('min-n')
-    .description('Find the smallest fleet for a band of a given width.')
+    .description('find the smallest fleet for a band of a given width')
     .addOption(flags.deltaOption())
     .addOption(flags.desiredLoadOption())
     .addOption(flags.probabilityOption())
