@@ -18,6 +18,9 @@ interface Flags extends ConnectionFlags {
   logLevel: string;
 }
 
+/** Enough to write the counts of 5,000 scalers within one period of 15 s. */
+const DEFAULT_REQUESTS_PER_SECOND = 400;
+
 export function addOperator(program: Command, io: Io): void {
   addConnectionOptions(program.command('operator'))
     .description('run the controller that serves DepasScalers, until SIGTERM or Ctrl-C')
@@ -44,7 +47,7 @@ export function addOperator(program: Command, io: Io): void {
       '--kube-api-qps <rate>',
       'the most API requests a second; bursts may be twice as many',
       wholeNumber(1, 100_000),
-      200,
+      DEFAULT_REQUESTS_PER_SECOND,
     )
     .addOption(
       new Option('--log-level <level>', 'the least severe JSON lines to log')

@@ -3,7 +3,7 @@ import { WorkQueue } from '../kube/work-queue.ts';
 import { specOf, type Scaler } from './cluster/scalers.ts';
 import type { Context } from './context.ts';
 import { runCycle } from './cycle.ts';
-import { inherit, isPredecessors } from './inheritance.ts';
+import { inherit, isPredecessors, isStoredAs } from './inheritance.ts';
 import type { Memory } from './memory.ts';
 import { announceCycle } from './report/announce.ts';
 import { statusAfter } from './report/status.ts';
@@ -115,6 +115,9 @@ export class Controller {
     if (entry === undefined) {
       const tally = { namespace, name, cycles: 0, scaleUps: 0, scaleDowns: 0, latenessMs: 0 };
       this.entries.set(key, { uid, tally, dueMs: performance.now(), calmUntilMs: 0, ...inherit(status) });
+    } else if (isStoredAs(entry.status, status)) {
+      // Our own write has come back. One copy of its decisions will do.
+      entry.status = status;
     }
     if (entry?.generation !== current.generation) this.queue.add(key);
   }

@@ -3,6 +3,8 @@ import { backoffMs, type Backoff } from './backoff.ts';
 export interface WorkQueueOptions<K> {
   readonly onError: (key: K, error: unknown) => void;
   readonly retry?: Backoff;
+  /** Keys beyond this many wait in order of their time. No limit by default. */
+  readonly maxRunning?: number;
 }
 
 interface Entry {
@@ -18,7 +20,7 @@ const SLICE_KEYS = 64;
 const SLICE_MS = 5;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** Runs a handler for each key when it is due: one run per key at a time, and any number of keys at once. */
+/** Runs a handler for each key when it is due: one run per key at a time. */
 export class WorkQueue<K> {
   private readonly entries = new Map<K, Entry>();
   private readonly due = new Set<K>();
@@ -75,7 +77,15 @@ export class WorkQueue<K> {
       return;
     }
     this.due.add(key);
-    this.slice ??= setImmediate(() => this.runSlice());
+    this.planSlice();
+  }
+
+  private get isFull(): boolean {
+    return this.runs.size >= (this.options.maxRunning ?? Infinity);
+  }
+
+  private planSlice(): void {
+    if (this.due.size > 0 && !this.isFull) this.slice ??= setImmediate(() => this.runSlice());
   }
 
   private runSlice(): void {
@@ -85,9 +95,10 @@ export class WorkQueue<K> {
       this.due.delete(key);
       this.start(key);
       started += 1;
-      if (started === SLICE_KEYS || performance.now() > endMs) break;
+      if (started === SLICE_KEYS || this.isFull || performance.now() > endMs) break;
     }
-    this.slice = this.due.size === 0 ? undefined : setImmediate(() => this.runSlice());
+    this.slice = undefined;
+    this.planSlice();
   }
 
   private start(key: K): void {
@@ -103,6 +114,7 @@ export class WorkQueue<K> {
       const next = this.entries.get(key);
       if (next?.dueMs === undefined) this.entries.delete(key);
       else this.schedule(key, next);
+      this.planSlice();
       finish();
     });
   }

@@ -55,6 +55,19 @@ test('hung work delays no other key, and the event loop turns between slices', a
   expect([queue.running, queue.depth]).toEqual([1000, 0]);
 });
 
+test('beyond a limit on running keys, the rest wait their turn', async () => {
+  const started = [];
+  const handle = (key) => (started.push(key), taking(1000)());
+  const queue = new WorkQueue(handle, { onError: () => undefined, maxRunning: 2 });
+  for (const key of 'abcde') queue.add(key);
+  await advance(500);
+  expect([started.join(''), queue.running, queue.depth]).toEqual(['ab', 2, 3]);
+  await advance(1000);
+  expect(started.join('')).toBe('abcd');
+  await advance(2000);
+  expect([started.join(''), queue.running, jest.getTimerCount()]).toEqual(['abcde', 0, 0]);
+});
+
 test('a handler that throws is retried ever later, up to the cap', async () => {
   const { queue, runs, errors } = queueOf(() => {
     if (runs.length <= 5) throw new Error('broken');

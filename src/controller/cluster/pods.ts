@@ -25,6 +25,8 @@ interface Group extends PodGroup {
   users: number;
   /** Absent while the group may lack pods that were passed over before it existed. */
   loaded?: Promise<void>;
+  /** The `groups` of each pod that is in no other, shared among them. */
+  alone?: readonly Group[];
   lastTemplate?: { readonly json: string; readonly template: PodTemplate };
 }
 
@@ -142,8 +144,7 @@ export class Pods {
       startedMs,
       sinceMs,
       deletionCost: deletionCostOf(raw),
-      // A copy, because a filtered array keeps spare room for 16 more.
-      groups: groups.slice(),
+      groups: groups.length === 1 ? (first.alone ??= [first]) : groups,
     };
   }
 }

@@ -20,6 +20,8 @@ const METADATA_ONLY = 'application/json;as=PartialObjectMetadata;g=meta.k8s.io;v
 const ATTEMPT = { verbs: 'get and update', resource: SCALERS, subresource: 'status' };
 /** A status waits behind every other request, so a burst of scale writes may keep it a while. */
 const TIMEOUT_MS = 30_000;
+/** The rest wait as keys, which take no memory, and are written as they stand when their turn comes. */
+const MAX_WRITING = 32;
 const DRAIN_POLL_MS = 10;
 
 /** Writes statuses apart from the cycles, so that a slow or failed write neither delays nor repeats one. */
@@ -34,6 +36,7 @@ export class StatusWriter {
     private readonly memoryOf: (key: string) => Memory | undefined,
   ) {
     this.queue = new WorkQueue((key) => this.write(key, 'low', TIMEOUT_MS), {
+      maxRunning: MAX_WRITING,
       retry: { firstMs: 250, maxMs: 15_000 },
       onError: (key, error) => context.log.warn({ scaler: key }, describeFailure(error, ATTEMPT, '').message),
     });
