@@ -1,4 +1,5 @@
 /** Runs the same workloads under the real HPA controller and under depas. docs/performance.md has the method. */
+import { execFileSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { Command } from 'commander';
 import { wholeNumber } from '../src/cli/arguments.ts';
@@ -53,6 +54,7 @@ async function attempt(what: string, action: () => Promise<void>): Promise<void>
 
 for (const scenario of chosen.length > 0 ? chosen : SCENARIOS) await attempt(scenario.name, () => play(scenario));
 
-console.log(`${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown processor'}\n`);
+const release = execFileSync(flags.node, ['--version'], { encoding: 'utf8' }).trim();
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown processor'}, Node ${release}\n`);
 console.log(formatRuns(runs));
 console.log(formatTargets(runs));

@@ -22,6 +22,8 @@ export interface Run extends Memory {
   readonly stepSeconds: number;
   /** The writes of each kind in that time. */
   readonly stepWrites: { readonly scale: number; readonly status: number };
+  /** The longest time from a workload's scale write to its scaler's next status write. */
+  readonly statusLagSeconds: number;
   /** In the busiest ten seconds. */
   readonly peakRequestsPerSecond: number;
   /** Until every scaler had a status. */
@@ -41,7 +43,7 @@ export async function measure(stage: Stage, scenario: Scenario, name: Autoscaler
   const { pid } = autoscaler.process;
   try {
     const startMs = Date.now();
-    await lastFirstWriteMs(autoscaler, scenario, '/status', 0);
+    await firstWritesMs(autoscaler, scenario, '/status', () => 0);
     const startUpCpuMs = cpuMsOf(pid);
     await sleep(Math.max(0, startMs + WARM_UP_MS - Date.now()));
     const warm = await autoscaler.punctuality?.();
@@ -53,7 +55,10 @@ export async function measure(stage: Stage, scenario: Scenario, name: Autoscaler
     }
 
     const stepMs = await Promise.race([stage.demand.step(), autoscaler.process.exited.then(() => Date.now())]);
-    const scaledMs = await lastFirstWriteMs(autoscaler, scenario, '/scale', stepMs);
+    const scalesMs = await firstWritesMs(autoscaler, scenario, '/scale', () => stepMs);
+    const scaleMsOf = (key: string): number => scalesMs.get(key) ?? NaN;
+    const statusesMs = await firstWritesMs(autoscaler, scenario, '/status', scaleMsOf);
+    const scaledMs = Math.max(...scalesMs.values());
     const requests = await autoscaler.requests();
     const inStep = requests.filter(({ timeMs }) => timeMs >= stepMs && timeMs <= scaledMs);
     const end = await autoscaler.punctuality?.();
@@ -63,6 +68,7 @@ export async function measure(stage: Stage, scenario: Scenario, name: Autoscaler
       windows,
       stepSeconds: (scaledMs - stepMs) / 1000,
       stepWrites: { scale: writes(inStep, '/scale').length, status: writes(inStep, '/status').length },
+      statusLagSeconds: Math.max(...[...statusesMs].map(([key, timeMs]) => timeMs - scaleMsOf(key))) / 1000,
       peakRequestsPerSecond: peakRate(requests),
       startUpCpuMs,
       lateAtStart: warm?.lateCycles,
@@ -103,20 +109,20 @@ async function steady(
   };
 }
 
-/** Waits until this subresource has been written for every scaler, and returns when the last one's first write came. */
-async function lastFirstWriteMs(
+/** Waits until this subresource has been written for every scaler, and returns when each one's first write came. */
+async function firstWritesMs(
   autoscaler: Autoscaler,
   { scalers }: Scenario,
   subresource: string,
-  sinceMs: number,
-): Promise<number> {
+  sinceMsOf: (key: string) => number,
+): Promise<Map<string, number>> {
   const firstsMs = new Map<string, number>();
   let read = 0;
   const readOn = async (): Promise<number> => {
     const requests = await autoscaler.requests();
     for (const { namespace = '', name = '', timeMs } of writes(requests.slice(read), subresource)) {
       const key = keyOf({ namespace, name });
-      if (timeMs >= sinceMs && !firstsMs.has(key)) firstsMs.set(key, timeMs);
+      if (timeMs >= sinceMsOf(key) && !firstsMs.has(key)) firstsMs.set(key, timeMs);
     }
     read = requests.length;
     return firstsMs.size;
@@ -126,7 +132,7 @@ async function lastFirstWriteMs(
     what: `${scalers} writes to ${subresource}`,
     timeoutSeconds: 240,
   });
-  return Math.max(...firstsMs.values());
+  return firstsMs;
 }
 
 function writes(requests: readonly ServedRequest[], subresource: string): ServedRequest[] {

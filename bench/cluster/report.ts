@@ -17,6 +17,7 @@ const COLUMNS: Readonly<Record<string, (run: Run) => string>> = {
   'LESS FILES': ({ peakBytes, fileBytes }) => ((peakBytes - fileBytes) / 1e6).toFixed(0),
   'STEP s': ({ stepSeconds }) => stepSeconds.toFixed(1),
   'SCALE:STATUS': ({ stepWrites }) => `${stepWrites.scale}:${stepWrites.status}`,
+  'STATUS LAG s': ({ statusLagSeconds }) => statusLagSeconds.toFixed(1),
   'PEAK REQUESTS/s': ({ peakRequestsPerSecond }) => peakRequestsPerSecond.toFixed(0),
   'LATE AT START': ({ lateAtStart }) => String(lateAtStart ?? '-'),
   LATE: ({ punctuality: own }) => (own ? `${own.lateCycles} of ${own.cycles}` : '-'),

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Workload } from '../../../sandbox/nodes/pod.ts';
+import { MAX_DECISIONS, type DecisionRecord } from '../../../src/api/status.ts';
 import { CONTAINERS, DEPLOYMENT, POD, podLabels, REPLICA_SET, SCALER } from './objects.ts';
 
 function uidOf(text: string): string {
@@ -9,6 +10,25 @@ function uidOf(text: string): string {
     .replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, '$1-$2-$3-$4-$5');
 }
 
+/** A scaler that has run for a while has a full record of decisions, which is most of its status. */
+function fullRecord(replicas: number): DecisionRecord[] {
+  return Array.from({ length: MAX_DECISIONS }, (_, age) => {
+    const [from, to] = age % 2 === 0 ? [replicas + 2, replicas] : [replicas, replicas + 2];
+    return {
+      time: new Date(Date.UTC(2025, 0, 31 - age)).toISOString().replace('.000', ''),
+      from,
+      to,
+      cause: 'Draw',
+      load: 0.417,
+      delta: 0.05,
+      probability: 0.1667,
+      draws: 'Coordinated',
+      correctnessProbability: 1,
+      replay: { seed: 3_000_000_000 + age, demandPods: to + 1 / 7, epsilon: 0.1, outgrownReplicas: replicas },
+    };
+  });
+}
+
 /** One Deployment, with its ReplicaSets, pods and scaler. Objects are written out when asked for, not stored. */
 export class Fleet {
   readonly uid: string;
@@ -16,7 +36,7 @@ export class Fleet {
   private readonly replicaSetUid: string;
   private readonly hash: string;
   private readonly labels: object;
-  status: object = { observedGeneration: -1 };
+  status: object;
 
   constructor(
     readonly workload: Workload,
@@ -26,6 +46,7 @@ export class Fleet {
     this.replicaSetUid = uidOf(`${this.uid}/0`);
     this.hash = this.replicaSetUid.slice(-10);
     this.labels = podLabels(workload.name, this.hash);
+    this.status = { observedGeneration: -1, targetUID: this.uid, decisions: fullRecord(replicas) };
   }
 
   deployment(version: string): string {
