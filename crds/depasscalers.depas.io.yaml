@@ -827,7 +827,9 @@ spec:
                     - starting
                     - failing
                 load:
-                  description: The load of the metric that asks for the most pods, on the scale of spec.desiredLoad.
+                  description: >-
+                    The load of the metric that asks for the most pods, on the scale of spec.desiredLoad. It reads low
+                    while new pods have no sample.
                   type: number
                 delta:
                   description: δ, the band's half-width.

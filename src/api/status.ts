@@ -75,7 +75,9 @@ export const scalerStatus = z.object({
   load: z
     .number()
     .optional()
-    .describe('The load of the metric that asks for the most pods, on the scale of spec.desiredLoad.'),
+    .describe(
+      'The load of the metric that asks for the most pods, on the scale of spec.desiredLoad. It reads low while new pods have no sample.',
+    ),
   delta: z.number().optional().describe("δ, the band's half-width."),
   deltaSource: z.string().optional().describe('Where δ came from: Chernoff, MaxDelta, MinDelta or Fixed.'),
   chernoffDelta: z.number().optional().describe("The tuner's δ. Absent for a fleet too small to have one."),

@@ -2,6 +2,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../input-error.ts';
 import type { Connection } from '../kube/connection.ts';
+import { NAMESPACE_NAME } from '../kube/resource.ts';
 
 export interface ConnectionFlags {
   kubeconfig?: string;
@@ -24,6 +25,6 @@ export async function connect({ kubeconfig, context }: ConnectionFlags): Promise
 }
 
 export function namespaceName(text: string): string {
-  if (/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(text)) return text;
+  if (NAMESPACE_NAME.test(text)) return text;
   throw new InvalidArgumentError('Write the name of one namespace: lower-case letters, digits and "-".');
 }

@@ -1,12 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { LeaderElector } from '../kube/lease.ts';
+import { LeaderElector, LEASES } from '../kube/lease.ts';
 import type { Context } from './context.ts';
 import { Controller } from './controller.ts';
 import { describeFailure } from './report/api-failure.ts';
 import type { Telemetry } from './report/telemetry.ts';
 
-const LEASES = { group: 'coordination.k8s.io', version: 'v1', plural: 'leases' };
 /** Short enough that a successor starts within 3 s of a SIGTERM. */
 const STOP_GRACE_MS = 1000;
 
@@ -22,6 +21,7 @@ export function lead(
   lease: { readonly namespace: string; readonly name: string } | undefined,
 ): Leadership {
   if (lease === undefined) {
+    context.log.info('started scaling, without leader election');
     const only = new Controller({ ...context, leads: () => true }, telemetry);
     return { stop: () => only.stop(STOP_GRACE_MS) };
   }

@@ -37,7 +37,7 @@ interface Lease {
   };
 }
 
-const LEASES = { group: 'coordination.k8s.io', version: 'v1', plural: 'leases' };
+export const LEASES = { group: 'coordination.k8s.io', version: 'v1', plural: 'leases' };
 const TIMING: LeaseTiming = { leaseMs: 15_000, renewDeadlineMs: 10_000, renewMs: 2000, pollMs: 1000 };
 const RELEASE_ATTEMPTS = 2;
 

@@ -1,5 +1,6 @@
 /** The shape of the file that `--config` names. No message repeats a value, which might be a credential. */
 import * as z from 'zod';
+import { NAMESPACE_NAME } from '../../kube/resource.ts';
 import { InputError } from '../../input-error.ts';
 
 const path = z.string().min(1, 'write the path of a file');
@@ -47,7 +48,7 @@ const source = z.strictObject({
     .optional(),
   headers: z.record(headerName, headerValue).optional(),
   namespaces: z
-    .array(z.string().regex(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/, "write a namespace's exact name"))
+    .array(z.string().regex(NAMESPACE_NAME, "write a namespace's exact name"))
     .min(1, 'list at least one namespace, or leave the key out to allow all')
     .optional(),
   timeoutSeconds: z.number().min(0.1).max(10).optional(),
