@@ -18,6 +18,8 @@ const DEFAULT_RETRY = { firstMs: 500, maxMs: 30_000 };
 /** A slice is bounded by count as well as time, since most of a handler's work comes after its first await. */
 const SLICE_KEYS = 64;
 const SLICE_MS = 5;
+/** A slice may take as long as it waited for the event loop, up to this many times the usual, so that I/O cannot starve it. */
+const MAX_STRETCH = 16;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Runs a handler for each key when it is due: one run per key at a time. */
@@ -85,17 +87,20 @@ export class WorkQueue<K> {
   }
 
   private planSlice(): void {
-    if (this.due.size > 0 && !this.isFull) this.slice ??= setImmediate(() => this.runSlice());
+    if (this.due.size === 0 || this.isFull) return;
+    const plannedMs = performance.now();
+    this.slice ??= setImmediate(() => this.runSlice(performance.now() - plannedMs));
   }
 
-  private runSlice(): void {
-    const endMs = performance.now() + SLICE_MS;
+  private runSlice(waitedMs: number): void {
+    const stretch = Math.min(MAX_STRETCH, Math.max(1, waitedMs / SLICE_MS));
+    const endMs = performance.now() + stretch * SLICE_MS;
     let started = 0;
     for (const key of this.due) {
       this.due.delete(key);
       this.start(key);
       started += 1;
-      if (started === SLICE_KEYS || this.isFull || performance.now() > endMs) break;
+      if (started >= stretch * SLICE_KEYS || this.isFull || performance.now() > endMs) break;
     }
     this.slice = undefined;
     this.planSlice();

@@ -55,6 +55,17 @@ test('hung work delays no other key, and the event loop turns between slices', a
   expect([queue.running, queue.depth]).toEqual([1000, 0]);
 });
 
+test('a slice that waited for a busy event loop starts more keys', async () => {
+  const { queue } = queueOf(() => new Promise(() => undefined));
+  for (let key = 0; key < 1000; key++) queue.add(key);
+  const busy = jest.spyOn(performance, 'now').mockReturnValue(performance.now() + 20);
+  let runningAtNextTurn;
+  setImmediate(() => (runningAtNextTurn = queue.running));
+  await advance(100);
+  busy.mockRestore();
+  expect(runningAtNextTurn).toBe(256);
+});
+
 test('beyond a limit on running keys, the rest wait their turn', async () => {
   const started = [];
   const handle = (key) => (started.push(key), taking(1000)());
