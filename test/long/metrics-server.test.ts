@@ -7,8 +7,8 @@ import { eventually } from '../support/eventually.ts';
 
 const cluster = useCluster({ audit: true });
 
-/** It may have to be compiled first. */
-const TIMEOUT_MS = 30 * 60_000;
+/** It waits for several of the server's scrapes. */
+const TIMEOUT_MS = 600_000;
 
 test(
   'two scalers follow CPU and memory through one list of the real metrics-server, and hold when it stops',

@@ -1,15 +1,11 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { Api } from '../../sandbox/api.ts';
-import { compile } from '../../sandbox/compile.ts';
 import { startGauges } from '../../sandbox/metrics/gauges.ts';
 import { startMetricsServer } from '../../sandbox/metrics/metrics-server.ts';
 import { startPrometheus } from '../../sandbox/metrics/prometheus.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 
-const COMPILE_TIMEOUT_MS = 3_600_000;
-
-beforeAll(() => compile('metrics-server'), COMPILE_TIMEOUT_MS);
 const cluster = useCluster({ install: false });
 
 test.concurrent('the real metrics-server measures the scripted load on the pretend node', async () => {
