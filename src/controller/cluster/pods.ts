@@ -144,7 +144,8 @@ export class Pods {
       startedMs,
       sinceMs,
       deletionCost: deletionCostOf(raw),
-      groups: groups.length === 1 ? (first.alone ??= [first]) : groups,
+      // Never the filtered array itself, which keeps spare room for 16 more.
+      groups: groups.length === 1 ? (first.alone ??= [first]) : groups.slice(),
     };
   }
 }
