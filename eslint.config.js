@@ -28,6 +28,6 @@ export default defineConfig(
     },
   },
   layer('tuner', '^(?!\\./)', 'The tuner imports nothing.'),
-  layer('depas', '^(?!\\./|\\.\\./tuner/|pure-rand/)', 'The decision is pure: it may use only the tuner.'),
-  layer('kube', '^\\.\\./', 'src/kube knows nothing of DEPAS.'),
+  layer('decision', '^(?!\\./|\\.\\./tuner/|pure-rand/)', 'The decision is pure: it may use only the tuner.'),
+  layer('kube', '/(api|decision|metrics|controller|operator|cli)/', 'src/kube knows nothing of DEPAS.'),
 );

@@ -5,9 +5,9 @@ import { defaultSpec, forEachPolicy, policyOf, withDefaultHpa } from '../src/sim
 import { DemandCurve } from '../src/simulator/demand-curve.ts';
 import { DEFAULT_MODEL } from '../src/simulator/model.ts';
 import { run } from '../src/simulator/run.ts';
-import { generateTrace, SAMPLE_SHAPE } from '../src/simulator/trace/generate.ts';
-import { readTrace } from '../src/simulator/trace/read.ts';
-import { peakOf } from '../src/simulator/trace/trace.ts';
+import { generateTrace, SAMPLE_SHAPE } from '../src/traces/generate.ts';
+import { readTrace } from '../src/traces/read.ts';
+import { peakOf } from '../src/traces/trace.ts';
 
 /** CPU time, which other work on the machine disturbs less than it does the clock. */
 async function cpuSeconds(work: () => unknown): Promise<number> {

@@ -15,9 +15,9 @@ import { DEFAULT_MODEL } from '../src/simulator/model.ts';
 import type { Policy } from '../src/simulator/policy.ts';
 import { run, type Scenario } from '../src/simulator/run.ts';
 import { highestWithinBudget, type Outcome } from '../src/simulator/search.ts';
-import { generateTrace } from '../src/simulator/trace/generate.ts';
-import { readTrace } from '../src/simulator/trace/read.ts';
-import { peakOf, type Trace } from '../src/simulator/trace/trace.ts';
+import { generateTrace } from '../src/traces/generate.ts';
+import { readTrace } from '../src/traces/read.ts';
+import { peakOf, type Trace } from '../src/traces/trace.ts';
 
 const MAX_UNSERVED = 0.002;
 /** Past 1, since a policy that rounds up or adds spare pods can meet the budget there. */

@@ -5,7 +5,7 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { build, type BuildOptions } from 'esbuild';
 
-const PAGE_SCRIPTS = 'src/report/browser';
+const PAGE_SCRIPTS = 'src/html/browser';
 const CHUNK_PREFIX = 'depas-';
 
 const forNode: BuildOptions = { bundle: true, platform: 'node', target: 'node20', format: 'esm', logLevel: 'warning' };

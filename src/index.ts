@@ -5,14 +5,14 @@ export { correctness, type CorrectnessQuestion } from './tuner/cycle-correctness
 export { minDelta, type MinDeltaAnswer, type MinDeltaQuestion } from './tuner/min-delta.ts';
 export { minReplicas, type MinReplicasQuestion } from './tuner/min-n.ts';
 
-export type { Band } from './depas/band.ts';
-export { decide } from './depas/decide.ts';
-export type { Decision, HoldReason, Observation, Proposal } from './depas/decision.ts';
-export { demandOf } from './depas/demand.ts';
-export type { ActivePod, Demand, DemandRules, Fleet, MetricSamples, Sample, Unusable } from './depas/demand.ts';
-export type { Draw } from './depas/draws.ts';
-export { EMPTY_HISTORY, recordChange, type Change, type History } from './depas/history.ts';
-export { seededRandom, type Random } from './depas/random.ts';
-export type { RatePolicy, ScalingRules, Settings } from './depas/settings.ts';
+export type { Band } from './decision/band.ts';
+export { decide } from './decision/decide.ts';
+export type { Decision, HoldReason, Observation, Proposal } from './decision/decision.ts';
+export { demandOf } from './decision/demand.ts';
+export type { ActivePod, Demand, DemandRules, Fleet, MetricSamples, Sample, Unusable } from './decision/demand.ts';
+export type { Draw } from './decision/draws.ts';
+export { EMPTY_HISTORY, recordChange, type Change, type History } from './decision/history.ts';
+export { seededRandom, type Random } from './decision/random.ts';
+export type { RatePolicy, ScalingRules, Settings } from './decision/settings.ts';
 export { createSettings, type SettingsInput } from './library/create-settings.ts';
 export { observeWork, type WorkReading } from './library/observe-work.ts';

@@ -1,4 +1,4 @@
-import { mixSeed, seededRandom, type Random } from '../../src/depas/random.ts';
+import { mixSeed, seededRandom, type Random } from '../../src/decision/random.ts';
 import type { Pod } from '../nodes/pod.ts';
 import type { Labels } from '../selector.ts';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { MAX_POLICY_PERIOD_SECONDS } from '../depas/history.ts';
+import { MAX_POLICY_PERIOD_SECONDS } from '../decision/history.ts';
 import { whole } from './rules.ts';
 
 const policy = z.object({

@@ -1,7 +1,7 @@
 /** The options of the commands that talk to a cluster. */
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../input-error.ts';
-import type { Connection } from '../kube/connection.ts';
+import type { Connection } from '../kube/http/connection.ts';
 import { NAMESPACE_NAME } from '../kube/resource.ts';
 
 export interface ConnectionFlags {
@@ -16,7 +16,7 @@ export function addConnectionOptions(command: Command): Command {
 }
 
 export async function connect({ kubeconfig, context }: ConnectionFlags): Promise<Connection> {
-  const { ConfigError, loadConnection } = await import('../kube/connection.ts');
+  const { ConfigError, loadConnection } = await import('../kube/http/connection.ts');
   try {
     return loadConnection(kubeconfig, context);
   } catch (error) {

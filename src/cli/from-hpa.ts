@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ScalerManifest } from '../hpa/convert.ts';
+import type { ScalerManifest } from '../convert/hpa/convert.ts';
 import { InputError } from '../input-error.ts';
 import type { Manifest } from '../input/manifests.ts';
 import { outputOption } from './arguments.ts';
@@ -21,7 +21,7 @@ export function addFromHpa(program: Command, io: Io): void {
     .addOption(outputOption(['yaml', 'json']))
     .addHelpText('after', `\nExample:\n  ${EXAMPLE}`)
     .action(async (files: string[], { dryRun, output }: Flags) => {
-      const { convertAll } = await import('../hpa/convert-all.ts');
+      const { convertAll } = await import('../convert/hpa/convert-all.ts');
       const { scalers, notes, errors } = convertAll(await readAll(files, io));
       const say = (label: string, text: string): unknown =>
         io.stderr.write(`${label}: ${text.replace(/[\p{Cc}\p{Cf}]/gu, '?')}\n`);

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { HttpAddress } from '../controller/http-server.ts';
+import type { HttpAddress } from '../operator/http-server.ts';
 import { parseSelector, type Requirement } from '../kube/selector.ts';
 import { messageOf } from '../message-of.ts';
 import { wholeNumber } from './arguments.ts';
@@ -59,10 +59,10 @@ export function addOperator(program: Command, io: Io): void {
       const stopRequested = new Promise<void>((resolve) => {
         for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => resolve());
       });
-      const { keepHeapSmall } = await import('../controller/heap.ts');
+      const { keepHeapSmall } = await import('../operator/heap.ts');
       keepHeapSmall();
-      const { loadPrometheusSources } = await import('../metrics/prometheus-config.ts');
-      const { runOperator } = await import('../controller/operator.ts');
+      const { loadPrometheusSources } = await import('../metrics/prometheus/config.ts');
+      const { runOperator } = await import('../operator/operator.ts');
       const options = {
         prometheusSources: await loadPrometheusSources({
           prometheusUrl: flags.prometheusUrl,

@@ -1,7 +1,7 @@
 /** Reads what the options of `simulate` and `recommend` name, and checks that it fits together. */
 import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
-import { isHpa } from '../hpa/parse.ts';
+import { isHpa } from '../convert/hpa/parse.ts';
 import { InputError } from '../input-error.ts';
 import { readManifests, type Manifest } from '../input/manifests.ts';
 import { nameOfSource } from '../input/text.ts';
@@ -10,10 +10,10 @@ import { DemandCurve } from '../simulator/demand-curve.ts';
 import { defaultHpa } from '../simulator/hpa/settings.ts';
 import type { Scenario } from '../simulator/run.ts';
 import { subjectOf, type Subject } from '../simulator/subject.ts';
-import { generateTrace, SAMPLE_SHAPE } from '../simulator/trace/generate.ts';
-import { queryTrace } from '../simulator/trace/prometheus.ts';
-import { readTrace } from '../simulator/trace/read.ts';
-import { DAY_MS, MAX_TRACE_DAYS, peakOf, quoted, type Trace } from '../simulator/trace/trace.ts';
+import { generateTrace, SAMPLE_SHAPE } from '../traces/generate.ts';
+import { queryTrace } from '../traces/prometheus.ts';
+import { readTrace } from '../traces/read.ts';
+import { DAY_MS, MAX_TRACE_DAYS, peakOf, quoted, type Trace } from '../traces/trace.ts';
 import type { Io } from './io.ts';
 import { MAX_PEAK_REPLICAS, type SimulationFlags } from './simulation-options.ts';
 

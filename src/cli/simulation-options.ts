@@ -2,8 +2,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Interpolation } from '../simulator/demand-curve.ts';
 import { DEFAULT_MODEL } from '../simulator/model.ts';
-import type { TraceHints } from '../simulator/trace/trace.ts';
-import { readAmount } from '../simulator/trace/value-column.ts';
+import type { TraceHints } from '../traces/trace.ts';
+import { readAmount } from '../traces/value-column.ts';
 import { decimal, fraction, wholeNumber } from './arguments.ts';
 
 export const MAX_PEAK_REPLICAS = 100_000;

@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
-import type { KubeClient } from '../kube/client.ts';
+import type { KubeClient } from '../kube/http/client.ts';
 import type { Discovery } from '../kube/discovery.ts';
 import type { EventRecorder } from '../kube/events.ts';
 import type { MetricReader } from '../metrics/reading.ts';
-import type { Cluster } from './cluster/cluster.ts';
+import type { Cluster } from './cache/cluster.ts';
 
 /** What a cycle works with. */
 export interface Context {

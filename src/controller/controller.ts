@@ -1,15 +1,15 @@
 import { conditionOf } from '../api/status.ts';
 import { WorkQueue } from '../kube/work-queue.ts';
-import { specOf, type Scaler } from './cluster/scalers.ts';
+import { specOf, type Scaler } from './cache/scalers.ts';
 import type { Context } from './context.ts';
 import { runCycle } from './cycle.ts';
-import { inherit, isPredecessors, isStoredAs } from './inheritance.ts';
-import type { Memory } from './memory.ts';
+import { inherit, isPredecessors, isStoredAs } from './state/inheritance.ts';
+import type { Memory } from './state/memory.ts';
 import { announceCycle } from './report/announce.ts';
 import { statusAfter } from './report/status.ts';
-import { StatusWriter } from './report/status-writer.ts';
-import type { ScalerTally, Telemetry } from './report/telemetry.ts';
-import { nextCycleMs } from './schedule.ts';
+import { StatusWriter } from './state/status-store.ts';
+import type { ScalerTally, Telemetry } from '../operator/telemetry.ts';
+import { nextCycleMs } from './beat.ts';
 
 const INVALID_SPEC_PERIOD_SECONDS = 60;
 

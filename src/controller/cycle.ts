@@ -1,13 +1,13 @@
 import { randomInt } from 'node:crypto';
-import { decide } from '../depas/decide.ts';
-import type { Decision } from '../depas/decision.ts';
-import { mixSeed, seededRandom } from '../depas/random.ts';
+import { decide } from '../decision/decide.ts';
+import type { Decision } from '../decision/decision.ts';
+import { mixSeed, seededRandom } from '../decision/random.ts';
 import { messageOf } from '../message-of.ts';
-import { apply, type RecordIntent, type Result } from './apply.ts';
-import type { Scaler } from './cluster/scalers.ts';
+import { apply, type RecordIntent, type Result } from './apply/apply.ts';
+import type { Scaler } from './cache/scalers.ts';
 import type { Context } from './context.ts';
-import type { Memory } from './memory.ts';
-import { observe, type Scene } from './observe.ts';
+import type { Memory } from './state/memory.ts';
+import { observe, type Scene } from './observe/observe.ts';
 import type { Problem } from './problem.ts';
 
 export interface Decided {

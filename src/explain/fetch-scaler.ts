@@ -1,7 +1,7 @@
 import { KIND, SCALERS, type StoredScaler } from '../api/scaler.ts';
 import { InputError } from '../input-error.ts';
-import { KubeClient } from '../kube/client.ts';
-import type { Connection } from '../kube/connection.ts';
+import { KubeClient } from '../kube/http/client.ts';
+import type { Connection } from '../kube/http/connection.ts';
 import { hasStatus } from '../kube/errors.ts';
 import { resourcePath } from '../kube/resource.ts';
 import { messageOf } from '../message-of.ts';

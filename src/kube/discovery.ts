@@ -1,4 +1,4 @@
-import type { KubeClient } from './client.ts';
+import type { KubeClient } from './http/client.ts';
 import { hasStatus } from './errors.ts';
 import { groupOf, groupVersionPath, pathSegment, type Resource } from './resource.ts';
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { KubeClient } from './client.ts';
+import type { KubeClient } from './http/client.ts';
 import { Abandoned, hasStatus } from './errors.ts';
 import { resourcePath } from './resource.ts';
 import { TokenBucket } from './token-bucket.ts';

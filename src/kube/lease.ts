@@ -1,4 +1,4 @@
-import type { KubeClient, KubeRequest } from './client.ts';
+import type { KubeClient, KubeRequest } from './http/client.ts';
 import { hasStatus } from './errors.ts';
 import { elapsedMs, instant, type Instant } from './instant.ts';
 import { pause } from './pause.ts';

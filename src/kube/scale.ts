@@ -1,5 +1,5 @@
 import { backoffMs } from './backoff.ts';
-import type { KubeClient, Priority } from './client.ts';
+import type { KubeClient, Priority } from './http/client.ts';
 import { Abandoned, ApiError, hasStatus, TransportError } from './errors.ts';
 import { pause } from './pause.ts';
 import { resourcePath, type Resource } from './resource.ts';

@@ -1,5 +1,5 @@
 import { parseSpec } from '../api/parse-spec.ts';
-import type { ScalingRules, Settings } from '../depas/settings.ts';
+import type { ScalingRules, Settings } from '../decision/settings.ts';
 
 /** The fields of a DepasScaler's spec that a decision reads. Only `maxReplicas` is required. */
 export interface SettingsInput extends Partial<Omit<Settings, 'behavior' | 'fallback'>> {

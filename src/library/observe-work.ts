@@ -1,5 +1,5 @@
-import type { Observation } from '../depas/decision.ts';
-import type { Settings } from '../depas/settings.ts';
+import type { Observation } from '../decision/decision.ts';
+import type { Settings } from '../decision/settings.ts';
 import { checkNumber, MOST_REPLICAS } from '../tuner/checks.ts';
 
 export interface WorkReading {

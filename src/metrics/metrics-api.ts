@@ -1,5 +1,5 @@
 /** What the three Kubernetes metrics APIs have in common: discovery, lists, and what their errors mean. */
-import type { KubeClient } from '../kube/client.ts';
+import type { KubeClient } from '../kube/http/client.ts';
 import type { Discovery } from '../kube/discovery.ts';
 import { ApiError, TransportError } from '../kube/errors.ts';
 import { groupVersionPath, pathSegment } from '../kube/resource.ts';

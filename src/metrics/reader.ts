@@ -1,19 +1,19 @@
 import type { MetricSpec } from '../api/metric-spec.ts';
-import type { MetricSamples } from '../depas/demand.ts';
+import type { MetricSamples } from '../decision/demand.ts';
 import { messageOf } from '../message-of.ts';
-import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters.ts';
-import { readExternal } from './external.ts';
+import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters/adapters.ts';
+import { readExternal } from './adapters/external.ts';
 import { quote, SourceError } from './failure.ts';
 import { timedOut, type Cluster } from './metrics-api.ts';
-import { NamespaceLists } from './namespace-lists.ts';
-import { readObject } from './object.ts';
-import { listUsage, RESOURCE_API } from './pod-usage.ts';
-import { readPods } from './pods.ts';
-import type { PrometheusSources } from './prometheus-config.ts';
-import { Prometheus } from './prometheus.ts';
+import { NamespaceLists } from './resource/namespace-lists.ts';
+import { readObject } from './adapters/object.ts';
+import { listUsage, RESOURCE_API } from './resource/pod-usage.ts';
+import { readPods } from './adapters/pods.ts';
+import type { PrometheusSources } from './prometheus/config.ts';
+import { Prometheus } from './prometheus/source.ts';
 import { titleOf, tooSlow } from './prometheus/reply.ts';
 import type { MetricFailure, MetricReader, MetricRequest, Reading } from './reading.ts';
-import { readResource } from './resource.ts';
+import { readResource } from './resource/source.ts';
 
 /** Sources fetch, and divide by capacity. Whether a sample may be believed is judged with the demand. */
 export function createMetricReader(

@@ -1,6 +1,6 @@
 /** What the controller asks of a metric source, and what it gets back. */
 import type { MetricSpec } from '../api/metric-spec.ts';
-import type { MetricSamples } from '../depas/demand.ts';
+import type { MetricSamples } from '../decision/demand.ts';
 
 /** CPU in cores and memory in bytes. */
 export interface Requests {

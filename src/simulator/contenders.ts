@@ -1,5 +1,5 @@
 import { MAX_REPLICAS, scalerSpec, type ScalerSpec } from '../api/spec.ts';
-import type { Settings } from '../depas/settings.ts';
+import type { Settings } from '../decision/settings.ts';
 import { depasPolicy, paperPolicy } from './depas-policy.ts';
 import { hpaPolicy } from './hpa/policy.ts';
 import { defaultHpa, type HpaSettings } from './hpa/settings.ts';

@@ -1,4 +1,4 @@
-import type { Trace } from './trace/trace.ts';
+import type { Trace } from '../traces/trace.ts';
 
 /** What demand does between two points of a trace: it follows a straight line, or holds the earlier value. */
 export type Interpolation = 'linear' | 'hold';

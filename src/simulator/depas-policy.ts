@@ -1,7 +1,7 @@
-import { decide } from '../depas/decide.ts';
-import { demandOf } from '../depas/demand.ts';
-import { EMPTY_HISTORY, recordChange } from '../depas/history.ts';
-import type { Settings } from '../depas/settings.ts';
+import { decide } from '../decision/decide.ts';
+import { demandOf } from '../decision/demand.ts';
+import { EMPTY_HISTORY, recordChange } from '../decision/history.ts';
+import type { Settings } from '../decision/settings.ts';
 import type { Policy } from './policy.ts';
 
 /** The operator's own code, with every decision applied at once. */

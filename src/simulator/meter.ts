@@ -1,5 +1,5 @@
-import type { ActivePod, MetricSamples, Sample } from '../depas/demand.ts';
-import { seededRandom, type Random } from '../depas/random.ts';
+import type { ActivePod, MetricSamples, Sample } from '../decision/demand.ts';
+import { seededRandom, type Random } from '../decision/random.ts';
 import type { Model } from './model.ts';
 
 /** metrics-server's usual resolution. */

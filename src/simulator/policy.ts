@@ -1,5 +1,5 @@
-import type { ActivePod, MetricSamples } from '../depas/demand.ts';
-import type { Random } from '../depas/random.ts';
+import type { ActivePod, MetricSamples } from '../decision/demand.ts';
+import type { Random } from '../decision/random.ts';
 
 /** What an autoscaler sees in one cycle. */
 export interface View {

@@ -1,5 +1,5 @@
 /** Searches the start of a trace for the cheapest settings within a budget, and checks them on the rest. */
-import type { Settings } from '../depas/settings.ts';
+import type { Settings } from '../decision/settings.ts';
 import { depasPolicy } from './depas-policy.ts';
 import { run, type Scenario } from './run.ts';
 import type { Scores } from './scores.ts';

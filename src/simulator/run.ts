@@ -1,5 +1,5 @@
-import { snapToWhole } from '../depas/draws.ts';
-import { mixSeed, seededRandom } from '../depas/random.ts';
+import { snapToWhole } from '../decision/draws.ts';
+import { mixSeed, seededRandom } from '../decision/random.ts';
 import type { DemandCurve } from './demand-curve.ts';
 import { SimulatedFleet } from './fleet.ts';
 import { Meter, SAMPLE_WINDOW_MS } from './meter.ts';

@@ -1,4 +1,4 @@
-import { snapToWhole } from '../depas/draws.ts';
+import { snapToWhole } from '../decision/draws.ts';
 
 /** One yardstick for every policy: by its own band, the loosest policy would always win. */
 const COMMON_EPSILON = 0.1;

@@ -1,4 +1,4 @@
-import type { Settings } from '../depas/settings.ts';
+import type { Settings } from '../decision/settings.ts';
 import type { Model } from './model.ts';
 import type { Scores } from './scores.ts';
 

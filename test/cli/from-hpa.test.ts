@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { dump, loadAll } from 'js-yaml';
-import { hpaOf } from '../hpa/fixtures.ts';
+import { hpaOf } from '../convert/fixtures.ts';
 import { writeFiles } from '../kube/mock-server.ts';
 import { depas } from '../support/cli.ts';
 

@@ -1,7 +1,7 @@
 /** The field cases that depend on how Kubernetes treats pods. Pods request 1 CPU, and the desired load is 0.5. */
 import { expect, test } from '@jest/globals';
 import { container } from '../../sandbox/manifests.ts';
-import { DELETION_COST, VICTIM_COST } from '../../src/controller/cluster/pod.ts';
+import { DELETION_COST, VICTIM_COST } from '../../src/controller/cache/pod.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 import { expectHistory } from '../support/stays.ts';

@@ -1,6 +1,16 @@
 import { expect, test } from '@jest/globals';
 import { repositoryPath } from '../../sandbox/repository.ts';
-import { average, external, hpaOf, object, ofContainer, pods, resource, utilization, value } from '../hpa/fixtures.ts';
+import {
+  average,
+  external,
+  hpaOf,
+  object,
+  ofContainer,
+  pods,
+  resource,
+  utilization,
+  value,
+} from '../convert/fixtures.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 import { TestScaler } from '../support/scaler.ts';

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import type { V1Pod } from '@kubernetes/client-node';
 import { OPERATOR_ACCOUNT } from '../../sandbox/install.ts';
-import { DELETION_COST, VICTIM_COST } from '../../src/controller/cluster/pod.ts';
+import { DELETION_COST, VICTIM_COST } from '../../src/controller/cache/pod.ts';
 import { examplesIn } from '../deploy/examples.ts';
 import { CHART, confinedPatcher, manifestsIn, may, RESTRICTED, rolledOut } from '../deploy/installed.ts';
 import { useCluster } from '../support/cluster.ts';

@@ -5,7 +5,7 @@ import { LeaderElector } from '../../src/kube/lease.ts';
 import { resourcePath } from '../../src/kube/resource.ts';
 import { readScale, writeScale } from '../../src/kube/scale.ts';
 import { formatSelector, matches, parseSelector } from '../../src/kube/selector.ts';
-import { WatchCache } from '../../src/kube/watch-cache.ts';
+import { WatchCache } from '../../src/kube/watch/watch-cache.ts';
 import { atEnd, clientFor } from '../kube/mock-server.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';

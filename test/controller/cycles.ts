@@ -1,6 +1,6 @@
 /** Outcomes of real decisions on a fleet on paper, for testing what is said about them. */
 import { statusAfter } from '../../src/controller/report/status.ts';
-import { START_MS } from '../depas/world.ts';
+import { START_MS } from '../decision/world.ts';
 
 export const NEW_STATUS = { observedGeneration: -1 };
 

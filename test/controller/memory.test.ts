@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { noteCount, noteRemovals, recall } from '../../src/controller/memory.ts';
+import { noteCount, noteRemovals, recall } from '../../src/controller/state/memory.ts';
 
 test('a shrink lasts until its last pod goes, and later churn does not prolong it', () => {
   const memory = recall({ status: { observedGeneration: -1 } }, 'uid');

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { lifeOf } from '../../src/controller/cluster/pod.ts';
+import { lifeOf } from '../../src/controller/cache/pod.ts';
 
 const at = (seconds) => new Date(seconds * 1000).toISOString();
 const pod = (phase, ready, sinceSeconds, createdSeconds = 0) => ({

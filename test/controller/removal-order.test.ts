@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { hasUnsafeRemovalOrder } from '../../src/controller/removal-order.ts';
+import { hasUnsafeRemovalOrder } from '../../src/controller/observe/removal-order.ts';
 
 /** One letter a pod, by ordinal: S serves, p does not, and a dot is missing. */
 const owned = (ownerKind, states, { ownerUid = 'a', first = 0 } = {}) =>

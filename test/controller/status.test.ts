@@ -1,10 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
 import { conditionOf, scalerStatus } from '../../src/api/status.ts';
-import { noteCount, recall } from '../../src/controller/memory.ts';
+import { noteCount, recall } from '../../src/controller/state/memory.ts';
 import { isNews } from '../../src/controller/report/urgency.ts';
-import { draw } from '../../src/depas/draws.ts';
-import { seededRandom } from '../../src/depas/random.ts';
-import { NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '../depas/world.ts';
+import { draw } from '../../src/decision/draws.ts';
+import { seededRandom } from '../../src/decision/random.ts';
+import { NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '../decision/world.ts';
 import { NEW_STATUS, outcomeOf, statusOf } from './cycles.ts';
 
 const holding = (load, before, seconds) => statusOf(outcomeOf(new World(10).cycle(shared(10 * load))), before, seconds);

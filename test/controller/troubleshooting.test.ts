@@ -14,9 +14,9 @@ test('the troubleshooting page covers every reason that a user can meet', () => 
     ...controller.flatMap((file) =>
       found(read(`src/controller/${file}`), /(?:reason: |, )'((?:[A-Z][a-z]+){2,}(?:HPA)?)'(?:,\s+message|\))/g),
     ),
-    ...members('src/depas/decision.ts', 'HoldReason').filter((reason) => reason !== 'NoMetrics'),
-    ...members('src/depas/limits.ts', 'Limit'),
-    ...members('src/depas/demand.ts', 'Flaw'),
+    ...members('src/decision/decision.ts', 'HoldReason').filter((reason) => reason !== 'NoMetrics'),
+    ...members('src/decision/limits.ts', 'Limit'),
+    ...members('src/decision/demand.ts', 'Flaw'),
     ...members('src/metrics/reading.ts', 'FailureReason'),
   ];
   const page = read('docs/troubleshooting.md');

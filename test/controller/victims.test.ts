@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { chooseVictims } from '../../src/controller/victims.ts';
+import { chooseVictims } from '../../src/controller/apply/victims.ts';
 
 const pod = (name, fields) => ({ name, state: 'serving', deletionCost: 'none', ...fields });
 const four = ['d', 'c', 'b', 'a'].map((name) => pod(name));

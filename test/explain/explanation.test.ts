@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { explain } from '../../src/explain/explanation.ts';
 import { formatExplanation } from '../../src/explain/format.ts';
 import { NEW_STATUS, outcomeOf, statusOf } from '../controller/cycles.ts';
-import { FAILED, NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '../depas/world.ts';
+import { FAILED, NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '../decision/world.ts';
 
 function said(world, status = statusOf(outcomeOf(world)), generation = 1) {
   const scaler = { metadata: { namespace: 'shop', name: 'web', generation }, spec: world.settings, status };

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { jsonLinesReader } from '../../src/kube/body-readers.ts';
+import { jsonLinesReader } from '../../src/kube/http/body-readers.ts';
 
 test('lines are the same wherever the stream is cut, inside a character too', () => {
   const objects = fc.array(fc.record({ text: fc.string({ unit: 'grapheme' }) }, { noNullPrototype: true }));

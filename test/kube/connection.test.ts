@@ -6,8 +6,8 @@ import { delimiter, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 // Loaded now, since under jest on a busy machine it can take longer than a request's deadline.
 import '@kubernetes/client-node/dist/config.js';
-import { ConfigError, loadConnection } from '../../src/kube/connection.ts';
-import { findAccess } from '../../src/kube/kubeconfig.ts';
+import { ConfigError, loadConnection } from '../../src/kube/http/connection.ts';
+import { findAccess } from '../../src/kube/http/kubeconfig.ts';
 import { loopbackCertificate } from '../support/fault-proxy.ts';
 import { atEnd, base64, kubeconfigText, mockServer, status, writeFiles } from './mock-server.ts';
 

@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterEach } from '@jest/globals';
-import { KubeClient } from '../../src/kube/client.ts';
-import { loadConnection } from '../../src/kube/connection.ts';
+import { KubeClient } from '../../src/kube/http/client.ts';
+import { loadConnection } from '../../src/kube/http/connection.ts';
 import { loopbackCertificate } from '../support/fault-proxy.ts';
 
 const cleanUps = [];

@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, jest, test } from '@jest/globals';
-import { WatchCache } from '../../src/kube/watch-cache.ts';
+import { WatchCache } from '../../src/kube/watch/watch-cache.ts';
 import { eventually } from '../support/eventually.ts';
 import { atEnd, mockServer, status } from './mock-server.ts';
 

@@ -6,7 +6,7 @@ import { OPERATOR_ACCOUNT } from '../../sandbox/install.ts';
 import { LOOPBACK, serve } from '../../sandbox/process/ports.ts';
 import { repositoryPath } from '../../sandbox/repository.ts';
 import type { ServiceAccount } from '../../sandbox/sandbox.ts';
-import { VICTIM_COST, DELETION_COST } from '../../src/controller/cluster/pod.ts';
+import { VICTIM_COST, DELETION_COST } from '../../src/controller/cache/pod.ts';
 import { examplesIn } from '../deploy/examples.ts';
 import { CHART, confinedPatcher, flagsOf, manifestsIn, may, RESTRICTED, rolledOut } from '../deploy/installed.ts';
 import { useCluster } from '../support/cluster.ts';

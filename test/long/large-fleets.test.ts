@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { DELETION_COST, VICTIM_COST } from '../../src/controller/cluster/pod.ts';
-import { MAX_MARKS } from '../../src/controller/marks.ts';
+import { DELETION_COST, VICTIM_COST } from '../../src/controller/cache/pod.ts';
+import { MAX_MARKS } from '../../src/controller/apply/marks.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import type { Browser, Page } from 'playwright-core';
 import { Workspace } from '../../sandbox/process/workspace.ts';
-import { formatCount } from '../../src/report/simulation-numbers.ts';
+import { formatCount } from '../../src/html/simulation-numbers.ts';
 import { launchBrowser, openPage } from './browser.ts';
 
 const NAME = '<img src=x onerror=alert(1)>.csv';

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { startPrometheus } from '../../sandbox/metrics/prometheus.ts';
 import { Workspace } from '../../sandbox/process/workspace.ts';
-import { queryTrace } from '../../src/simulator/trace/prometheus.ts';
+import { queryTrace } from '../../src/traces/prometheus.ts';
 import { depas } from '../support/cli.ts';
 
 /** The bcrypt hash of PASSWORD. */

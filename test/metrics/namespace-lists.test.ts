@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, jest, test } from '@jest/globals';
-import { NamespaceLists } from '../../src/metrics/namespace-lists.ts';
+import { NamespaceLists } from '../../src/metrics/resource/namespace-lists.ts';
 import { selectorOf } from './fixtures.ts';
 
 let sent;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { load as loadYaml } from 'js-yaml';
-import { loadPrometheusSources } from '../../src/metrics/prometheus-config.ts';
+import { loadPrometheusSources } from '../../src/metrics/prometheus/config.ts';
 import { parseConfig } from '../../src/metrics/prometheus/config-schema.ts';
 import { writeFiles } from '../kube/mock-server.ts';
 

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { formatSelector, matches, parseSelector, requirementsOf } from '../../src/kube/selector.ts';
-import { unionOf } from '../../src/metrics/selector-union.ts';
+import { unionOf } from '../../src/metrics/resource/selector-union.ts';
 import { selectorOf } from './fixtures.ts';
 
 test.each([

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import type { Settings } from '../../src/depas/settings.ts';
+import type { Settings } from '../../src/decision/settings.ts';
 import { defaultSpec } from '../../src/simulator/contenders.ts';
 import { DemandCurve } from '../../src/simulator/demand-curve.ts';
 import { depasPolicy, paperPolicy } from '../../src/simulator/depas-policy.ts';

@@ -17,8 +17,8 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { generate } from 'selfsigned';
-import { loadConnection } from '../../src/kube/connection.ts';
-import { storedCredentials } from '../../src/kube/credentials.ts';
+import { loadConnection } from '../../src/kube/http/connection.ts';
+import { storedCredentials } from '../../src/kube/http/credentials.ts';
 
 export interface SeenRequest {
   method: string;

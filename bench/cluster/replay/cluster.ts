@@ -1,5 +1,5 @@
 import { parseSelector } from '../../../sandbox/selector.ts';
-import { seededRandom } from '../../../src/depas/random.ts';
+import { seededRandom } from '../../../src/decision/random.ts';
 import { JITTER, type Demand } from '../demand.ts';
 import { workloadsOf, type Scenario } from '../scenarios.ts';
 import { Collection, type Item } from './collection.ts';

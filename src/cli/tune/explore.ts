@@ -8,8 +8,8 @@ export function addExplore(tune: Command, io: Io): void {
     .requiredOption('--html <file>', 'where to write the page')
     .addHelpText('after', '\nExample:\n  depas tune explore --html tuner.html')
     .action(async ({ html }: { html: string }) => {
-      const { writePage } = await import('../../report/page.ts');
-      const { explorePage } = await import('../../report/explore.ts');
+      const { writePage } = await import('../../html/page.ts');
+      const { explorePage } = await import('../../html/explore.ts');
       await writePage(html, explorePage());
       io.stderr.write(`Wrote ${html}. Open it in a browser.\n`);
     });

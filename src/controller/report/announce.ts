@@ -1,7 +1,7 @@
 /** Events and log lines. There are none for doing nothing. */
 import { API_VERSION, KIND } from '../../api/scaler.ts';
 import { conditionOf, type ScalerStatus } from '../../api/status.ts';
-import type { Scaler } from '../cluster/scalers.ts';
+import type { Scaler } from '../cache/scalers.ts';
 import type { Context } from '../context.ts';
 import type { Decided, Outcome } from '../cycle.ts';
 import { describeChange, type Why } from './wording.ts';

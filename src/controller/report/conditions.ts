@@ -1,7 +1,7 @@
 import { metricName } from '../../api/metric-spec.ts';
 import { conditionOf, type Condition, type DecisionRecord, type ScalerStatus } from '../../api/status.ts';
 import type { Decided } from '../cycle.ts';
-import { START_UP_PATIENCE_MINUTES, type Scene } from '../observe.ts';
+import { START_UP_PATIENCE_MINUTES, type Scene } from '../observe/observe.ts';
 import type { Problem } from '../problem.ts';
 import { timestamp } from './numbers.ts';
 import { describeChange, describeHold, restraintOf, type Why } from './wording.ts';

@@ -1,5 +1,5 @@
 /** kubectl prints a number as it is stored, so each is rounded before it goes into a status. */
-import type { Band } from '../../depas/band.ts';
+import type { Band } from '../../decision/band.ts';
 
 export function roundLoad(value: number): number {
   return Number(value.toFixed(3));

@@ -1,10 +1,10 @@
 /** Renders a cycle's outcome as the scaler's status. */
 import { metricName } from '../../api/metric-spec.ts';
 import { MAX_DECISIONS, type DecisionRecord, type MetricStatus, type ScalerStatus } from '../../api/status.ts';
-import { MOST_PODS } from '../../depas/outlook.ts';
+import { MOST_PODS } from '../../decision/outlook.ts';
 import type { Decided, Outcome } from '../cycle.ts';
-import type { Measurement } from '../measure.ts';
-import { lastKnownCount } from '../memory.ts';
+import type { Measurement } from '../observe/measure.ts';
+import { lastKnownCount } from '../state/memory.ts';
 import { findingsOf, findingsWithout, stamp } from './conditions.ts';
 import { roundDelta, roundLoad, roundProbability, timestamp } from './numbers.ts';
 import { loadActedOn } from './wording.ts';

@@ -1,7 +1,7 @@
 /** When a status is worth a write. */
 import type { ScalerSpec } from '../../api/spec.ts';
 import type { ScalerStatus } from '../../api/status.ts';
-import { phaseOf } from '../schedule.ts';
+import { phaseOf } from '../beat.ts';
 
 const MAX_LAG_SECONDS = 60;
 const MAX_LAG_CYCLES = 4;

@@ -1,7 +1,7 @@
 /** A decision in words, for conditions, events and logs. */
 import type { ScalerSpec } from '../../api/spec.ts';
-import type { Decision, HoldReason } from '../../depas/decision.ts';
-import type { Limit } from '../../depas/limits.ts';
+import type { Decision, HoldReason } from '../../decision/decision.ts';
+import type { Limit } from '../../decision/limits.ts';
 import { roundDelta, roundLoad, roundProbability } from './numbers.ts';
 
 export interface Why {

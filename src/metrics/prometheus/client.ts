@@ -4,7 +4,7 @@ import { createSecureContext } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import { VERSION } from '../../version.ts';
 import { SourceError } from '../failure.ts';
-import type { PrometheusSource } from '../prometheus-config.ts';
+import type { PrometheusSource } from './config.ts';
 import { checkTls, CredentialError, readCredentials, type Credentials } from './credentials.ts';
 import { titleOf, tooSlow } from './reply.ts';
 

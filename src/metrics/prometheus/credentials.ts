@@ -3,7 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import { readText } from '../../input/text.ts';
 import { messageOf } from '../../message-of.ts';
-import type { PrometheusSource, Secret } from '../prometheus-config.ts';
+import type { PrometheusSource, Secret } from './config.ts';
 
 const MAX_FILE_BYTES = 2 ** 20;
 

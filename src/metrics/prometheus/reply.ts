@@ -1,6 +1,6 @@
 /** Turns Prometheus's reply into one number, or says why it holds none. */
 import { quote, SourceError } from '../failure.ts';
-import type { PrometheusSource } from '../prometheus-config.ts';
+import type { PrometheusSource } from './config.ts';
 import type { Reply } from './client.ts';
 
 export interface Value {

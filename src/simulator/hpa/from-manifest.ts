@@ -1,4 +1,4 @@
-import type { HpaSpec } from '../../hpa/schema.ts';
+import type { HpaSpec } from '../../convert/hpa/schema.ts';
 import { parseQuantity } from '../../kube/quantity.ts';
 import { DEFAULT_HPA_BEHAVIOR, HPA_TOLERANCE, type HpaBehavior, type HpaSettings } from './settings.ts';
 

@@ -1,6 +1,6 @@
-/** A model of the HPA controller, written apart from src/depas so that the two share no mistake. */
-import { MAX_POLICY_PERIOD_SECONDS, type Change } from '../../depas/history.ts';
-import type { RatePolicy, ScalingRules } from '../../depas/settings.ts';
+/** A model of the HPA controller, written apart from src/decision so that the two share no mistake. */
+import { MAX_POLICY_PERIOD_SECONDS, type Change } from '../../decision/history.ts';
+import type { RatePolicy, ScalingRules } from '../../decision/settings.ts';
 import type { Policy } from '../policy.ts';
 import { propose } from './proposal.ts';
 import { DEFAULT_HPA_BEHAVIOR, type HpaBehavior, type HpaSettings } from './settings.ts';

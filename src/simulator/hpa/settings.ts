@@ -1,4 +1,4 @@
-import type { RatePolicy, ScalingRules, Settings } from '../../depas/settings.ts';
+import type { RatePolicy, ScalingRules, Settings } from '../../decision/settings.ts';
 
 export const HPA_TOLERANCE = 0.1;
 

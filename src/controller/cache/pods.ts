@@ -1,0 +1,156 @@
+import { matches, parseSelector, requiredLabels, type Requirement } from '../../kube/selector.ts';
+import type { WatchCache } from '../../kube/watch/watch-cache.ts';
+import type { Selector } from '../../metrics/reading.ts';
+import { MultiMap } from './multi-map.ts';
+import { deletionCostOf, isLive, lifeOf, templateOf, type Pod, type PodTemplate, type RawPod } from './pod.ts';
+import type { Watches } from './watches.ts';
+
+export const PODS = { group: '', version: 'v1', plural: 'pods' } as const;
+
+/** The live pods that one selector picks in one namespace. */
+export interface PodGroup {
+  readonly selector: Selector;
+  readonly pods: ReadonlyMap<string, Pod>;
+  /** When a pod that was or had been Ready last left. */
+  readonly lastRemovalMs: number;
+}
+
+interface Group extends PodGroup {
+  readonly namespace: string;
+  readonly requirements: readonly Requirement[];
+  /** Where the group is indexed: its namespace, and one label that all of its pods have. */
+  readonly anchor: string;
+  readonly pods: Map<string, Pod>;
+  lastRemovalMs: number;
+  users: number;
+  /** Absent while the group may lack pods that were passed over before it existed. */
+  loaded?: Promise<void>;
+  /** The `groups` of each pod that is in no other, shared among them. */
+  alone?: readonly Group[];
+  lastTemplate?: { readonly json: string; readonly template: PodTemplate };
+}
+
+interface Member extends Pod {
+  readonly groups: readonly Group[];
+}
+
+/** Watches pods and keeps only those that some scaler's target selects. */
+export class Pods {
+  private readonly cache: WatchCache<RawPod, Member>;
+  private readonly byAnchor = new MultiMap<Group>();
+  private readonly byUser = new Map<string, Group>();
+  private started = false;
+
+  constructor(watches: Watches) {
+    this.cache = watches.open<RawPod, Member>(PODS, {
+      fieldSelector: 'status.phase!=Succeeded,status.phase!=Failed',
+      trim: (raw, previous) => this.trim(raw, previous),
+      onChange: (current, previous) => {
+        if (previous) {
+          for (const group of previous.groups) {
+            group.pods.delete(previous.name);
+            if (current === undefined && previous.state !== 'starting') group.lastRemovalMs = Date.now();
+          }
+        }
+        if (current) for (const group of current.groups) group.pods.set(current.name, current);
+      },
+    });
+  }
+
+  /** The first list fills every group that is tracked by now. */
+  async start(): Promise<void> {
+    this.started = true;
+    this.cache.start();
+    await this.cache.settled();
+  }
+
+  /** Keeps the selector's pods on behalf of `user`, in place of those that it tracked before. */
+  async track(user: string, namespace: string, selector: string): Promise<PodGroup> {
+    let group = this.byUser.get(user);
+    if (group?.selector.text !== selector) {
+      this.release(user);
+      group = this.groupFor(namespace, selector);
+      group.users++;
+      this.byUser.set(user, group);
+    }
+    await this.load(group);
+    return group;
+  }
+
+  release(user: string): void {
+    const group = this.byUser.get(user);
+    this.byUser.delete(user);
+    if (group === undefined || --group.users > 0) return;
+    this.byAnchor.delete(group.anchor, group);
+    this.cache.remove(({ groups }) => groups.every(({ users }) => users === 0), group.namespace);
+  }
+
+  private load(group: Group): Promise<void> {
+    return (group.loaded ??= this.cache.backfill(group.namespace, group.selector.text).catch((error: unknown) => {
+      group.loaded = undefined;
+      throw error;
+    }));
+  }
+
+  private groupFor(namespace: string, text: string): Group {
+    const requirements = parseSelector(text);
+    const matchLabels = requiredLabels(requirements);
+    const anchors = anchorsOf(namespace, matchLabels);
+    const existing = anchors
+      .flatMap((key) => [...this.byAnchor.get(key)])
+      .find(({ selector }) => selector.text === text);
+    if (existing) return existing;
+
+    // The rarest label, so that a pod is tried against few selectors even where they all share one.
+    const [anchor = namespace] = anchors.slice(1).sort((a, b) => this.byAnchor.get(a).size - this.byAnchor.get(b).size);
+    const loaded = this.started ? undefined : Promise.resolve();
+    const selector = { text, matchLabels };
+    const group: Group = {
+      namespace,
+      selector,
+      requirements,
+      anchor,
+      pods: new Map(),
+      lastRemovalMs: 0,
+      users: 0,
+      loaded,
+    };
+    this.byAnchor.add(anchor, group);
+    return group;
+  }
+
+  private trim(raw: RawPod, previous: Member | undefined): Member | undefined {
+    if (!isLive(raw)) return undefined;
+    const { namespace, name, resourceVersion, labels = {} } = raw.metadata;
+    const groups = anchorsOf(namespace, labels)
+      .flatMap((anchor) => [...this.byAnchor.get(anchor)])
+      .filter(({ requirements }) => matches(requirements, labels));
+    const [first] = groups;
+    if (first === undefined) return undefined;
+
+    const template = templateOf(raw);
+    const json = JSON.stringify(template);
+    if (first.lastTemplate?.json !== json) first.lastTemplate = { json, template };
+    const { ownerUid, ownerKind, resources } = first.lastTemplate.template;
+    const { state, createdMs, startedMs, sinceMs } = lifeOf(raw, previous);
+    return {
+      name,
+      resourceVersion,
+      ownerUid,
+      ownerKind,
+      resources,
+      state,
+      createdMs,
+      startedMs,
+      sinceMs,
+      deletionCost: deletionCostOf(raw),
+      // Never the filtered array itself, which keeps spare room for 16 more.
+      groups: groups.length === 1 ? (first.alone ??= [first]) : groups.slice(),
+    };
+  }
+}
+
+/** The namespace alone comes first. It indexes selectors that require no particular label. */
+function anchorsOf(namespace: string, labels: Readonly<Record<string, string>>): string[] {
+  return [namespace, ...Object.entries(labels).map(([key, value]) => `${namespace}/${key}=${value}`)];
+}

@@ -1,0 +1,140 @@
+/** Finds a scaler's target and its pods. */
+import { SCALERS } from '../../api/scaler.ts';
+import type { ScalerSpec } from '../../api/spec.ts';
+import { hasStatus } from '../../kube/errors.ts';
+import type { Resource } from '../../kube/resource.ts';
+import { readScale, type Scale } from '../../kube/scale.ts';
+import { SelectorError } from '../../kube/selector.ts';
+import { messageOf } from '../../message-of.ts';
+import type { Pod } from '../cache/pod.ts';
+import { PODS, type PodGroup } from '../cache/pods.ts';
+import { HPAS } from '../cache/rivals.ts';
+import type { Scaler } from '../cache/scalers.ts';
+import { staleness } from '../cache/watches.ts';
+import { workloadKind, WORKLOADS, type WorkloadKind } from '../cache/workloads.ts';
+import type { Context } from '../context.ts';
+import { lastKnownCount } from '../state/memory.ts';
+import type { Problem } from '../problem.ts';
+import { describeFailure } from '../api-failure.ts';
+
+type Ref = ScalerSpec['scaleTargetRef'];
+
+interface Located {
+  /** Absent for a custom kind. */
+  readonly kind?: WorkloadKind;
+  readonly resource: Resource;
+  readonly scale: Scale;
+  readonly firstOrdinal: number;
+}
+
+export interface Target extends Located {
+  readonly group: PodGroup;
+  /** The live pods that the target owns. */
+  readonly pods: readonly Pod[];
+}
+
+/**
+ * `expectedReplicas` is the count that the last cycle left; before the first, the status has a predecessor's. A cache
+ * that disagrees may be behind that write.
+ */
+export async function findTarget(
+  context: Context,
+  scaler: Scaler,
+  ref: Ref,
+  expectedReplicas: number | undefined,
+): Promise<Target | Problem> {
+  const kind = workloadKind(ref);
+  const stale = cacheProblem(context, scaler.namespace, kind);
+  if (stale) return stale;
+  const expected = expectedReplicas ?? (scaler.status && lastKnownCount(scaler.status));
+  const located = await (kind
+    ? locateWatched(context, scaler.namespace, { ...ref, kind }, expected)
+    : locateCustom(context, scaler.namespace, ref));
+  return 'reason' in located ? located : withPods(context, scaler, located);
+}
+
+/** Why the caches that a decision on this kind of target rests on cannot be trusted. */
+export function cacheProblem({ cluster }: Context, namespace: string, kind?: WorkloadKind): Problem | undefined {
+  const resources: Resource[] = [SCALERS, HPAS, PODS];
+  if (kind) resources.push(WORKLOADS[kind]);
+  if (kind === 'Deployment') resources.push(WORKLOADS.ReplicaSet);
+  return cluster.watches.problem(resources, namespace);
+}
+
+async function locateWatched(
+  context: Context,
+  namespace: string,
+  ref: Ref & { kind: WorkloadKind },
+  expectedReplicas: number | undefined,
+): Promise<Located | Problem> {
+  const cached = context.cluster.workloads.get(namespace, ref);
+  if (cached === undefined) return notFound(ref);
+  if (ref.kind === 'ReplicaSet' && cached.owner?.kind === 'Deployment') {
+    const message = `ReplicaSet "${ref.name}" belongs to a Deployment, which would undo every change. Target the Deployment.`;
+    return { reason: 'TargetNotScalable', message, stalled: true };
+  }
+  const resource = WORKLOADS[ref.kind];
+  const trusted = (expectedReplicas ?? cached.replicas) === cached.replicas;
+  const scale = trusted ? cached : await fetchScale(context, resource, namespace, ref);
+  if ('reason' in scale) return scale;
+  return {
+    kind: ref.kind,
+    resource,
+    scale: { ...scale, selector: cached.selector },
+    firstOrdinal: cached.firstOrdinal,
+  };
+}
+
+async function locateCustom(context: Context, namespace: string, ref: Ref): Promise<Located | Problem> {
+  const name = `${ref.kind} in ${ref.apiVersion}`;
+  let resource;
+  try {
+    resource = await context.discovery.resolve(ref.apiVersion, ref.kind);
+  } catch (error) {
+    return { reason: 'FailedGetScale', message: `The operator could not look up ${name}: ${messageOf(error)}` };
+  }
+  if (resource === undefined) {
+    const message = `The cluster has no kind ${name}. Correct scaleTargetRef, or install the kind's CRD.`;
+    return { reason: 'TargetNotFound', message };
+  }
+  if (!resource.scalable || !resource.namespaced) {
+    const message = `${name} is not a namespaced kind with a /scale subresource. Target one that is.`;
+    return { reason: 'TargetNotScalable', message, stalled: true };
+  }
+  const scale = await fetchScale(context, resource, namespace, ref);
+  return 'reason' in scale ? scale : { resource, scale, firstOrdinal: 0 };
+}
+
+async function fetchScale(context: Context, resource: Resource, namespace: string, ref: Ref): Promise<Scale | Problem> {
+  try {
+    return await readScale(context.client, resource, namespace, ref.name);
+  } catch (error) {
+    if (hasStatus(error, 404)) return notFound(ref);
+    return describeFailure(error, { verbs: 'get and update', resource, subresource: 'scale' }, 'FailedGetScale');
+  }
+}
+
+async function withPods({ cluster }: Context, scaler: Scaler, located: Located): Promise<Target | Problem> {
+  const { selector, uid } = located.scale;
+  if (selector.trim() === '') {
+    const message =
+      "The target's /scale has no selector, so its pods are unknown. Its CRD needs a labelSelectorPath, and its controller must fill that field.";
+    return { reason: 'InvalidSelector', message };
+  }
+  try {
+    const group = await cluster.pods.track(scaler.key, scaler.namespace, selector);
+    // The scaler may have gone while its target was being read.
+    if (cluster.scalers.get(scaler.key) === undefined) cluster.pods.release(scaler.key);
+    const selected = [...group.pods.values()];
+    const pods = located.kind ? selected.filter(({ ownerUid }) => cluster.workloads.owns(uid, ownerUid)) : selected;
+    return { ...located, group, pods };
+  } catch (error) {
+    if (!(error instanceof SelectorError)) return staleness(PODS, error);
+    return { reason: 'InvalidSelector', message: `The target's /scale has an unreadable selector: ${error.message}` };
+  }
+}
+
+function notFound({ kind, name }: Ref): Problem {
+  const message = `There is no ${kind} "${name}" in this namespace. Create it, or correct scaleTargetRef.`;
+  return { reason: 'TargetNotFound', message };
+}

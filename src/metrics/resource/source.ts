@@ -1,0 +1,84 @@
+/** `type: Resource`: each pod's CPU or memory, over its request or a stated capacity. */
+import type { MetricSpec } from '../../api/metric-spec.ts';
+import type { MetricSamples, Sample } from '../../decision/demand.ts';
+import { SourceError } from '../failure.ts';
+import type { NamespaceLists } from './namespace-lists.ts';
+import type { PodUsage, UsageList } from './pod-usage.ts';
+import type { MeasuredPod, MetricRequest, PodResources } from '../reading.ts';
+import { amountOf } from '../values.ts';
+
+type ResourceSpec = Extract<MetricSpec, { type: 'Resource' }>['resource'];
+
+/** What to add up in a pod's sample, and what to divide it by. */
+interface Gauge {
+  readonly containers: PodResources['containers'];
+  readonly capacity: number;
+}
+
+export async function readResource(
+  lists: NamespaceLists<UsageList>,
+  spec: ResourceSpec,
+  { namespace, selector, pods }: MetricRequest,
+): Promise<MetricSamples> {
+  const gauges = gaugesOf(spec, pods);
+  const usage = await lists.get(namespace, selector);
+  const samples = pods.map(({ name }, index) => sampleOf(usage.get(name), gauges[index], spec.name));
+  return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples };
+}
+
+/** A pod without the named container has none, as while a rollout renames it. */
+function gaugesOf(spec: ResourceSpec, pods: readonly MeasuredPod[]): (Gauge | undefined)[] {
+  const capacity = spec.capacity === undefined ? undefined : amountOf(spec.capacity);
+  let last: { resources: PodResources; gauge: Gauge | undefined } | undefined;
+  const gauges = pods.map(({ resources }) => {
+    // Pods of one template share one object.
+    if (last?.resources !== resources) last = { resources, gauge: gaugeOf(spec, resources, capacity) };
+    return last.gauge;
+  });
+  if (last !== undefined && gauges.every((gauge) => gauge === undefined)) {
+    const names = last.resources.containers.slice(0, 8).map(({ name }) => name);
+    const message = `The target's pods have no container named "${spec.container ?? ''}". They have: ${names.join(', ')}.`;
+    throw new SourceError('MetricNotFound', message);
+  }
+  return gauges;
+}
+
+function gaugeOf(spec: ResourceSpec, resources: PodResources, capacity: number | undefined): Gauge | undefined {
+  const isWholePod = spec.container === undefined;
+  const containers = isWholePod
+    ? resources.containers
+    : resources.containers.filter(({ name }) => name === spec.container);
+  if (containers.length === 0) return undefined;
+  if (capacity !== undefined) return { containers, capacity };
+  const podLevel = isWholePod ? resources.pod : undefined;
+  const podRequest = podLevel?.[spec.name] ?? 0;
+  if (podRequest > 0) return { containers, capacity: podRequest };
+
+  // As in the HPA, a container may request 0, and may request nothing if the pod has any request of its own.
+  const absent = (podLevel?.cpu ?? podLevel?.memory) === undefined ? NaN : 0;
+  const requested = containers.reduce((sum, container) => sum + (container[spec.name] ?? absent), 0);
+  if (requested > 0) return { containers, capacity: requested };
+  const culprit = containers.find((container) => container[spec.name] === undefined) ?? containers[0];
+  const narrow = containers.length > 1 ? ', measure another container alone with "container:"' : '';
+  throw new SourceError(
+    'MissingRequest',
+    `Container "${culprit?.name ?? ''}" has no ${spec.name} request, so its load is unknown. ` +
+      `Set a request${narrow}, or state what one pod can handle with "capacity:".`,
+  );
+}
+
+/** A sample that lacks a container would pass for a lower load, so it is no sample. */
+function sampleOf(
+  usage: PodUsage | undefined,
+  gauge: Gauge | undefined,
+  resource: 'cpu' | 'memory',
+): Sample | undefined {
+  if (usage === undefined || gauge === undefined) return undefined;
+  let used = 0;
+  for (const { name } of gauge.containers) {
+    const quantity = usage.containers.find((container) => container?.name === name)?.usage?.[resource];
+    if (quantity === undefined) return undefined;
+    used += amountOf(quantity);
+  }
+  return { load: used / gauge.capacity, timeMs: usage.timeMs, windowMs: usage.windowMs };
+}

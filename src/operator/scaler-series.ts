@@ -1,0 +1,100 @@
+/** The Prometheus series of each scaler. A value that is not known has no series. */
+import type { ScalerSpec } from '../api/spec.ts';
+import { conditionOf, type ScalerStatus } from '../api/status.ts';
+
+export interface ScalerTally {
+  readonly namespace: string;
+  readonly name: string;
+  cycles: number;
+  scaleUps: number;
+  scaleDowns: number;
+  latenessMs: number;
+  /** The spec of the last cycle that came to a decision. */
+  spec?: ScalerSpec;
+}
+
+export interface Tracked {
+  readonly status: ScalerStatus;
+  readonly tally: ScalerTally;
+}
+
+type ValueOf = (scaler: Tracked) => number | undefined;
+
+interface Series {
+  readonly name: string;
+  readonly help: string;
+  /** By the text that follows the scaler's own labels. */
+  readonly values: Readonly<Record<string, ValueOf>>;
+}
+
+/** Few enough that a piece of text is garbage before the collector promotes it. */
+const SCALERS_PER_PIECE = 500;
+
+function series(name: string, help: string, valueOf: ValueOf): Series {
+  return { name: `depas_scaler_${name}`, help, values: { '': valueOf } };
+}
+
+function bandEdge(sign: 1 | -1): ValueOf {
+  return ({ status: { delta }, tally: { spec } }) =>
+    spec && delta && Math.round((spec.desiredLoad + sign * delta) * 1e9) / 1e9;
+}
+
+const SCALER_SERIES: readonly Series[] = [
+  series('load', 'The load of the governing metric.', ({ status }) => status.load),
+  series('band_lower', 'The desired load less delta.', bandEdge(-1)),
+  series('band_upper', 'The desired load plus delta.', bandEdge(1)),
+  series('delta', "The band's half-width.", ({ status }) => status.delta),
+  series('current_replicas', 'The count when the last cycle began.', ({ status }) => status.currentReplicas),
+  series('proposed_replicas', 'The count that it wanted, before limits.', ({ status }) => status.proposedReplicas),
+  series(
+    'desired_replicas',
+    'The count that it set, or would have in a dry run.',
+    ({ status }) => status.desiredReplicas,
+  ),
+  series('max_replicas', "The spec's maxReplicas.", ({ tally }) => tally.spec?.maxReplicas),
+  series(
+    'correctness_probability',
+    'The exact probability that the last recorded draws land in the band.',
+    ({ status }) => status.decisions?.[0]?.correctnessProbability,
+  ),
+  series('cycle_lateness_seconds', 'How long after its time the last cycle started.', ({ tally }) =>
+    tally.cycles > 0 ? Math.round(tally.latenessMs) / 1000 : undefined,
+  ),
+  series('cycles_total', 'Cycles run.', ({ tally }) => tally.cycles),
+  {
+    name: 'depas_scaler_decisions_total',
+    help: 'Decisions that changed the count.',
+    values: { ',direction="up"': ({ tally }) => tally.scaleUps, ',direction="down"': ({ tally }) => tally.scaleDowns },
+  },
+  series('ready', '1 while the Ready condition is true.', ({ status }) => {
+    const ready = conditionOf(status, 'Ready');
+    return ready && Number(ready.status === 'True');
+  }),
+];
+
+/**
+ * Prometheus' text format. Through prom-client a scrape cost more than the scalers' cycles did. Nothing needs
+ * escaping: the API server allows only DNS names for a namespace and a custom resource, and every value is finite.
+ */
+export function* renderScalers(scalers: readonly Tracked[]): Generator<string> {
+  for (const series of SCALER_SERIES) {
+    const { name, help } = series;
+    yield `# HELP ${name} ${help}\n# TYPE ${name} ${name.endsWith('_total') ? 'counter' : 'gauge'}\n`;
+    for (let first = 0; first < scalers.length; first += SCALERS_PER_PIECE) {
+      yield linesOf(series, scalers.slice(first, first + SCALERS_PER_PIECE));
+    }
+  }
+}
+
+function linesOf({ name, values }: Series, scalers: readonly Tracked[]): string {
+  let lines = '';
+  for (const [labels, valueOf] of Object.entries(values)) {
+    for (const scaler of scalers) {
+      const { tally } = scaler;
+      const value = valueOf(scaler);
+      if (value !== undefined)
+        lines += `${name}{namespace="${tally.namespace}",name="${tally.name}"${labels}} ${value}\n`;
+    }
+  }
+  return lines;
+}

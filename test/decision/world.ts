@@ -1,0 +1,94 @@
+/** A fleet on paper, run through the real demand and decision code. The defaults are those that ship. */
+import { scalerSpec } from '../../src/api/spec.ts';
+import { decide } from '../../src/decision/decide.ts';
+import { demandOf } from '../../src/decision/demand.ts';
+import { EMPTY_HISTORY, recordChange } from '../../src/decision/history.ts';
+import { seededRandom } from '../../src/decision/random.ts';
+
+export const START_MS = Date.UTC(2030, 0, 1);
+export const SEEDS = Array.from({ length: 50 }, (_, seed) => seed);
+export const NO_DOWN_WINDOW = { behavior: { scaleDown: { stabilizationWindowSeconds: 0 } } };
+export const QUEUE = { type: 'External', external: { metric: { name: 'backlog' }, capacity: 1 } };
+export const FAILED = () => undefined;
+
+export function settingsOf(spec = {}) {
+  return scalerSpec.parse({ scaleTargetRef: { name: 'web' }, maxReplicas: 2000, desiredLoad: 0.5, ...spec });
+}
+
+/** `count` pods at this load, or with no sample if it is undefined. Times are seconds before the cycle. */
+export function pods(count, load, { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0 } = {}) {
+  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window }));
+}
+
+/** A metric is a function from the replica count to what it reads: pods, `{total}`, `{average}` or undefined. */
+export const shared = (work) => (replicas) => pods(replicas, work / replicas);
+export const total = (value) => (replicas) => ({ total: value, pods: pods(replicas, 0) });
+
+export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
+  const members = Array.isArray(reading) ? reading : reading.pods;
+  const sample = ({ load, sampleAge = 0, window = 0 }) =>
+    load === undefined ? undefined : { load, timeMs: nowMs - sampleAge * 1000, windowMs: window * 1000 };
+  const fleet = {
+    replicas,
+    unseenPods: reading.unseenPods ?? 0,
+    lastRemovalMs: nowMs - (reading.lastRemoval ?? Infinity) * 1000,
+    pods: members.map(({ state, age, ready }) => ({
+      state,
+      startedMs: nowMs - age * 1000,
+      sinceMs: nowMs - ready * 1000,
+    })),
+  };
+  const kind = 'total' in reading ? 'total' : 'average';
+  const metric =
+    kind in reading
+      ? { kind, sample: sample({ ...reading, load: reading[kind] }) }
+      : { kind: 'perPod', isCpu: reading.isCpu ?? true, isMemory: reading.isMemory, samples: members.map(sample) };
+  return demandOf(metric, fleet, settings, nowMs);
+}
+
+export class World {
+  nowMs = START_MS;
+  history = EMPTY_HISTORY;
+  ownsZero = false;
+  unsafeRemovalOrder = false;
+
+  constructor(replicas, spec = {}, seed = 1) {
+    this.settings = settingsOf(spec);
+    this.random = seededRandom(seed);
+    this.counts = [replicas];
+  }
+
+  get replicas() {
+    return this.counts.at(-1);
+  }
+
+  /** Why the last cycle held, if it did. */
+  get reason() {
+    return this.last.proposal.reason;
+  }
+
+  cycle(...metrics) {
+    const { replicas, nowMs, ownsZero, unsafeRemovalOrder, settings } = this;
+    const demands = metrics
+      .map((metric) => metric(replicas, (nowMs - START_MS) / 1000))
+      .map((reading) => reading && demandFrom(reading, replicas, settings, nowMs))
+      .filter((demand) => demand?.kind === 'measured');
+    const failedMetrics = metrics.length - demands.length;
+    const observation = { nowMs, replicas, demands, failedMetrics, unsafeRemovalOrder, ownsZero };
+    const { decision, history } = decide(settings, observation, this.history, this.random);
+    const { from, to, proposal } = decision;
+    this.history = to === from ? history : recordChange(history, { timeMs: nowMs, from, to }, proposal.kind === 'Draw');
+    if (to !== from) {
+      this.counts.push(to);
+      this.ownsZero = to === 0;
+    }
+    this.last = decision;
+    this.nowMs += settings.periodSeconds * 1000;
+    return this;
+  }
+
+  run(seconds, ...metrics) {
+    for (const endMs = this.nowMs + seconds * 1000; this.nowMs < endMs;) this.cycle(...metrics);
+    return this;
+  }
+}
