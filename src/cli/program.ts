@@ -6,8 +6,7 @@ import { addExplain } from './explain.ts';
 import { addFromHpa } from './from-hpa.ts';
 import type { Io } from './io.ts';
 import { addOperator } from './operator.ts';
-import { addRecommend } from './recommend.ts';
-import { addSimulate } from './simulate.ts';
+import { addRecommend, addSimulate } from './simulate.ts';
 import { addTune } from './tune.ts';
 
 const COMMANDS = [addOperator, addExplain, addFromHpa, addTune, addSimulate, addRecommend];

@@ -1,22 +1,17 @@
 import type { Command } from 'commander';
-import { outputOption, wholeNumber } from './arguments.ts';
+import { fraction, outputOption, wholeNumber } from './arguments.ts';
 import type { Io } from './io.ts';
-import { addSimulationOptions, type SimulationFlags } from './simulation-options.ts';
+import { addSimulationOptions, within, type RecommendFlags, type SimulateFlags } from './simulation-options.ts';
 
-export interface SimulateFlags extends SimulationFlags {
-  readonly headroom?: true;
-  readonly runs: number;
-  readonly html?: string;
-  readonly output: string;
-}
-
-const EXAMPLES = `
+const SIMULATE_EXAMPLES = `
 Examples:
   depas simulate --html report.html
   depas simulate --trace requests.csv --capacity 50 --scaler hpa.yaml
   depas simulate --prometheus-url http://localhost:9090 --query 'sum(rate(http_requests_total[1m]))' --capacity 50
 
 With no trace, a generated one is used.`;
+
+const RECOMMEND_EXAMPLE = 'depas recommend --trace requests.csv --capacity 50 --scaler hpa.yaml --max-unserved 0.2%';
 
 export function addSimulate(program: Command, io: Io): void {
   const command = program
@@ -27,9 +22,24 @@ export function addSimulate(program: Command, io: Io): void {
     .option('--runs <n>', 'repeat with the next seeds, and show the mean and the range', wholeNumber(1, 1000), 1)
     .option('--html <file>', 'also write a report with charts')
     .addOption(outputOption(['table', 'json']))
-    .addHelpText('after', EXAMPLES)
+    .addHelpText('after', SIMULATE_EXAMPLES)
     .action(async (flags: SimulateFlags) => {
       const { simulate } = await import('./simulation-actions.ts');
       await simulate(flags, io);
+    });
+}
+
+export function addRecommend(program: Command, io: Io): void {
+  const command = program
+    .command('recommend')
+    .description('find the cheapest settings that keep unserved demand within a budget, and print the manifest');
+  const share = within(fraction, 0, 0.999, 'Write a share under 1, such as 0.002 or 0.2%.');
+  addSimulationOptions(command)
+    .requiredOption('--max-unserved <share>', 'the share of demand that may find no capacity', share)
+    .addOption(outputOption(['yaml', 'json']))
+    .addHelpText('after', `\nExample:\n  ${RECOMMEND_EXAMPLE}`)
+    .action(async (flags: RecommendFlags) => {
+      const { advise } = await import('./simulation-actions.ts');
+      await advise(flags, io);
     });
 }

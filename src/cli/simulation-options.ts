@@ -28,6 +28,18 @@ export interface SimulationFlags extends TraceHints {
   readonly seed: number;
 }
 
+export interface SimulateFlags extends SimulationFlags {
+  readonly headroom?: true;
+  readonly runs: number;
+  readonly html?: string;
+  readonly output: string;
+}
+
+export interface RecommendFlags extends SimulationFlags {
+  readonly maxUnserved: number;
+  readonly output: string;
+}
+
 export function addSimulationOptions(command: Command): Command {
   addTraceOptions(command.optionsGroup('Trace:'));
   addWorkloadOptions(command.optionsGroup('Workload:'));

@@ -1,6 +1,5 @@
 /** The fixed part of the tuner's page. src/html/browser/explore.page.ts fills in everything that is computed. */
-import { markup, type Markup } from './markup.ts';
-import type { Page } from './page.ts';
+import { markup, type Markup, type Page } from './page.ts';
 
 /** The paper's own example. */
 const CONTROLS = [

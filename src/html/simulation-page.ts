@@ -4,10 +4,9 @@ import type { Scenario } from '../simulator/run.ts';
 import { candidateLoads, type Outcome } from '../simulator/search.ts';
 import { timelineOf, type Timeline } from '../simulator/timeline.ts';
 import type { Trace } from '../traces/trace.ts';
-import { markup, type Markup } from './markup.ts';
-import type { Page } from './page.ts';
+import { markup, type Markup, type Page } from './page.ts';
 import { formatCount, formatShare } from './simulation-numbers.ts';
-import { describeModel, describeTrace, formatSpan, scoreRows } from '../cli/simulation-text.ts';
+import { describeModel, describeTrace, formatSpan, scoreRows } from './simulation-text.ts';
 
 /** As shares of the most that a pod can serve. */
 const SWEPT_LOADS = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];

@@ -1,6 +1,6 @@
 import { checkDelta, checkDesiredLoad, checkNumber, checkReplicas } from './checks.ts';
 import { exactCorrectness, termsPerSum } from './correctness.ts';
-import type { Plan } from './plan.ts';
+import type { Plan } from './binomial-search.ts';
 
 /** Keeps n·L/L0 among the whole numbers that a double holds exactly. */
 const MOST_LOAD_RATIO = 1e6;

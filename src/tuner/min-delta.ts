@@ -1,4 +1,12 @@
-import { holdsAtEveryLoad, lowestPassing, termsPerCandidate, type Loads, type OnProgress } from './binomial-search.ts';
+import {
+  alreadySolved,
+  holdsAtEveryLoad,
+  lowestPassing,
+  termsPerCandidate,
+  type Loads,
+  type OnProgress,
+  type Plan,
+} from './binomial-search.ts';
 import {
   checkBinomialTerms,
   checkDesiredLoad,
@@ -8,7 +16,6 @@ import {
   checkStep,
 } from './checks.ts';
 import { chernoffMinEpsilon, smallestSolvableFleet } from './chernoff-min-delta.ts';
-import { alreadySolved, type Plan } from './plan.ts';
 import { defaultStep, loadsFor, roundUpToDigits, withoutNoise } from './steps.ts';
 
 export const MIN_DELTA_METHODS = ['chernoff', 'binomial'] as const;

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from '@jest/globals';
-import { markup } from '../../src/html/markup.ts';
-import { renderPage } from '../../src/html/page.ts';
+import { markup, renderPage } from '../../src/html/page.ts';
 
 const assets = { js: 'draw()', css: 'p{}' };
 const awkward = `</script><!-- <b title="x">'R&D' $&`;

@@ -1,9 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { chebyshevReplicas } from '../../src/tuner/chebyshev.ts';
 import { logWorstMiss } from '../../src/tuner/chernoff-bound.ts';
 import { chernoffMinEpsilon, smallestSolvableFleet, solveMinEpsilon } from '../../src/tuner/chernoff-min-delta.ts';
-import { chernoffMinReplicas } from '../../src/tuner/chernoff-min-n.ts';
+import { chebyshevReplicas, chernoffMinReplicas } from '../../src/tuner/min-n.ts';
 import { holdsAtEveryLoad } from '../../src/tuner/binomial-search.ts';
 import { B1, B2, referenceMinEpsilon, referenceMinN } from './paper-reference.ts';
 

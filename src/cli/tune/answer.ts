@@ -1,7 +1,7 @@
 /** What the three questions share: check every row, solve them behind a progress bar, and print. */
 import { InputError } from '../../input-error.ts';
 import { MOST_BINOMIAL_TERMS, TunerInputError } from '../../tuner/checks.ts';
-import type { Plan } from '../../tuner/plan.ts';
+import type { Plan } from '../../tuner/binomial-search.ts';
 import type { Io, Output } from '../io.ts';
 import { startProgress } from '../progress.ts';
 import { formatTable } from '../table.ts';

@@ -4,7 +4,7 @@ import { POLICY_NAMES } from '../simulator/contenders.ts';
 import type { Model } from '../simulator/model.ts';
 import { SCORE_NAMES, type Scores } from '../simulator/scores.ts';
 import { peakOf, quoted, spanMsOf, type Trace } from '../traces/trace.ts';
-import { formatCount, formatShare } from '../html/simulation-numbers.ts';
+import { formatCount, formatShare } from './simulation-numbers.ts';
 
 const SCORES: Record<keyof Scores, readonly [label: string, format: (value: number) => string]> = {
   podHours: ['Pod-hours', formatCount],
