@@ -1,0 +1,143 @@
+/** The rules that keep a fleet from shrinking or growing on bad evidence, stated so that any design must keep them. */
+import { describe, expect, test } from '@jest/globals';
+import fc from 'fast-check';
+import { FAILED, NO_DOWN_WINDOW, pods, QUEUE, shared, total, World } from './world.ts';
+
+const REPLICAS = 20;
+const AT_ONCE = { draws: 'Coordinated', ...NO_DOWN_WINDOW };
+
+/** A fleet that shrank from 40 to 20 in the last cycle, 15 s ago. */
+const justShrunk = () => new World(2 * REPLICAS, AT_ONCE).cycle(total(REPLICAS / 2));
+const countAfter = (...readings) => justShrunk().cycle(...readings.map((reading) => () => reading)).replicas;
+
+describe('whatever the metrics read', () => {
+  const load = fc.integer({ min: 0, max: 80 }).map((hundredths) => hundredths / 100);
+  const window = fc.constantFrom(0, 0, 10, 60);
+  const count = fc.integer({ min: 1, max: REPLICAS });
+  const flawed = fc.constantFrom(
+    ...pods(1, undefined),
+    ...pods(1, NaN),
+    ...pods(1, -1),
+    ...pods(1, Infinity),
+    ...pods(1, 0, { sampleAge: 181 }),
+    ...pods(1, 50, { sampleAge: 181 }),
+    ...pods(1, 0, { age: 20, ready: 10, window: 15 }),
+    ...pods(1, 50, { age: 20, ready: 10, window: 15 }),
+  );
+  const doubtful = fc.oneof(flawed, fc.constant(pods(1, 0, { state: 'failing' })[0]));
+  const perPod = fc
+    .tuple(count, load, window, fc.array(doubtful, { maxLength: 3 }), fc.constantFrom(Infinity, 5))
+    .map(([size, each, window, others, lastRemoval]) => ({
+      pods: [...pods(size, each, { window }), ...others],
+      lastRemoval,
+    }));
+  const fleetWide = fc
+    .tuple(count, load, window)
+    .chain(([size, each, window]) =>
+      fc.constantFrom(
+        { total: each * size, window, pods: pods(size, 0) },
+        { average: each, window, pods: pods(size, 0) },
+      ),
+    );
+  const measured = fc.oneof(perPod, fleetWide);
+  const reading = fc.oneof({ arbitrary: measured, weight: 8 }, fc.constant(undefined));
+  const readings = fc.array(reading, { minLength: 1, maxLength: 3 });
+  const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 300 });
+
+  test('one more metric never allows a shrink that was forbidden', () => {
+    holds(readings, reading, (others, extra) => {
+      fc.pre(countAfter(...others) >= REPLICAS);
+      return countAfter(...others, extra) >= REPLICAS && countAfter(extra, ...others) >= REPLICAS;
+    });
+  });
+
+  test('one more metric, even a failing one, never leaves fewer pods', () => {
+    holds(readings, reading, (others, extra) => {
+      const alone = countAfter(...others);
+      return countAfter(...others, extra) >= alone && countAfter(extra, ...others) >= alone;
+    });
+  });
+
+  test('one more doubtful pod never allows a shrink, nor a deeper one', () => {
+    holds(perPod, doubtful, (read, pod) => {
+      return countAfter({ ...read, pods: [...read.pods, pod] }) >= Math.min(REPLICAS, countAfter(read));
+    });
+  });
+
+  test('one more pod that the watch has not shown never allows a shrink, nor a deeper one', () => {
+    holds(measured, (read) => countAfter({ ...read, unseenPods: 1 }) >= Math.min(REPLICAS, countAfter(read)));
+  });
+
+  test('a flawed sample, whatever its value, counts as no sample', () => {
+    holds(perPod, flawed, (read, pod) => {
+      const withPod = (extra) => countAfter({ ...read, pods: [...read.pods, extra] });
+      return withPod(pod) === withPod({ ...pod, load: undefined });
+    });
+  });
+
+  test('a shrink leaves enough pods for the work that was measured', () => {
+    holds(count, load, fc.array(doubtful, { maxLength: 3 }), (size, each, others) => {
+      const left = countAfter([...pods(size, each), ...others]);
+      // Each doubtful pod stands for the desired load, and 0.55 is the top of the band.
+      return left >= REPLICAS || (size * each + others.length * 0.5) / left <= 0.55;
+    });
+  });
+});
+
+describe('one metric is enough to hold a shrink that the others ask for', () => {
+  const idle = total(1);
+
+  test('with no such metric, the fleet shrinks', () => {
+    expect(justShrunk().cycle(idle, shared(1)).counts).toEqual([40, 20, 2]);
+  });
+
+  test.each([
+    ['MetricFailed', FAILED],
+    ['ServingPodsBusy', () => pods(5, 0.75)],
+    ['SamplesPredateShrink', (replicas) => pods(replicas, 0.05, { window: 60 })],
+    ['SamplesPredateShrink', (replicas) => [...pods(replicas - 1, 0.05), ...pods(1, 0.05, { sampleAge: 16 })]],
+    ['SamplesPredateShrink', (replicas) => ({ average: 0.05, window: 60, pods: pods(replicas, 0) })],
+    ['DoubtfulSamples', (replicas) => [...pods(1, 0.05), ...pods(replicas - 1, undefined)]],
+  ])('%s (%#)', (reason, metric) => {
+    for (const world of [justShrunk().cycle(idle, metric), justShrunk().cycle(metric, idle)]) {
+      expect([world.replicas, world.reason]).toEqual([REPLICAS, reason]);
+    }
+  });
+});
+
+describe('the wait for samples from after a shrink', () => {
+  test('ends with the first window that begins at the shrink', () => {
+    expect(countAfter(pods(REPLICAS, 0.05, { window: 15.001 }))).toBe(REPLICAS);
+    expect(countAfter(pods(REPLICAS, 0.05, { window: 15 }))).toBe(2);
+  });
+
+  test('does not apply to a total, which is the same for any fleet', () => {
+    expect(countAfter({ total: 1, window: 60, pods: pods(REPLICAS, 0) })).toBe(2);
+  });
+
+  test('does not hold back growth', () => {
+    expect(countAfter(pods(REPLICAS, 1, { window: 60 }))).toBe(40);
+  });
+
+  test('outlasts a growth that follows the shrink, and is not started by one', () => {
+    const lagging = (replicas) => pods(replicas, 0.05, { window: 60 });
+    expect(justShrunk().cycle(total(15)).cycle(lagging).counts).toEqual([40, 20, 30]);
+    expect(new World(20, AT_ONCE).cycle(total(15)).cycle(lagging).counts).toEqual([20, 30, 3]);
+  });
+});
+
+describe('a fleet goes to zero', () => {
+  const sleeper = () => new World(5, { ...AT_ONCE, minReplicas: 0, metrics: [QUEUE] });
+
+  test('when every metric shows no work', () => {
+    expect(sleeper().cycle(total(0), shared(0)).last).toMatchObject({ to: 0, proposal: { kind: 'Sleep' } });
+  });
+
+  test.each([
+    ['another metric has failed', FAILED],
+    ['another metric shows a little work', shared(0.001)],
+    ['a serving pod has no sample', (replicas) => [...pods(replicas - 1, 0), ...pods(1, undefined)]],
+  ])('but not while %s', (_, other) => {
+    expect(Math.min(...sleeper().run(600, total(0), other).counts)).toBeGreaterThan(0);
+  });
+});
