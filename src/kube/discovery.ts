@@ -1,15 +1,12 @@
+import type { V1APIGroup, V1APIResourceList } from '@kubernetes/client-node';
 import type { KubeClient } from './http/client.ts';
 import { hasStatus } from './errors.ts';
 import { groupOf, groupVersionPath, pathSegment, type Resource } from './resource.ts';
 
 export type DiscoveredResource = Resource & { readonly namespaced: boolean; readonly scalable: boolean };
 
-/** An APIGroup or an APIResourceList; empty for a 404. */
-interface Document {
-  readonly versions?: readonly { readonly version: string }[];
-  readonly preferredVersion?: { readonly version: string };
-  readonly resources?: readonly { readonly name: string; readonly kind: string; readonly namespaced: boolean }[];
-}
+/** Empty for a 404. */
+type Document = Partial<V1APIGroup & V1APIResourceList>;
 
 interface Entry {
   readonly group: string;

@@ -1,16 +1,11 @@
 import { randomBytes } from 'node:crypto';
+import type { CoreV1Event, V1ObjectReference } from '@kubernetes/client-node';
 import type { KubeClient } from './http/client.ts';
 import { Abandoned, hasStatus } from './errors.ts';
 import { resourcePath } from './resource.ts';
 import { TokenBucket } from './token-bucket.ts';
 
-export interface InvolvedObject {
-  readonly apiVersion: string;
-  readonly kind: string;
-  readonly namespace: string;
-  readonly name: string;
-  readonly uid: string;
-}
+export type InvolvedObject = Required<Pick<V1ObjectReference, 'apiVersion' | 'kind' | 'namespace' | 'name' | 'uid'>>;
 
 export interface KubeEvent {
   readonly type: 'Normal' | 'Warning';
@@ -112,7 +107,7 @@ export class EventRecorder {
   /** False if there is no Event to update: the API server deletes them after an hour. */
   private async update({ object, name, count, lastMs }: Series): Promise<boolean> {
     if (name === undefined) return false;
-    const body = { count, lastTimestamp: new Date(lastMs).toISOString() };
+    const body = { count, lastTimestamp: new Date(lastMs) };
     try {
       const path = resourcePath(EVENTS, object.namespace, name);
       await this.client.request({ method: 'PATCH', path, body, priority: 'low' });
@@ -129,7 +124,7 @@ export class EventRecorder {
     const prefix = object.name.slice(0, MAX_NAME_PREFIX_LENGTH).replace(/[.-]+$/, '');
     // Named before it is sent, so that the next repeat finds the Event even if this reply is lost.
     series.name = `${prefix}.${randomBytes(8).toString('hex')}`;
-    const body = {
+    const body: CoreV1Event = {
       apiVersion: 'v1',
       kind: 'Event',
       metadata: { namespace: object.namespace, name: series.name },
@@ -138,8 +133,8 @@ export class EventRecorder {
       reason,
       message,
       count,
-      firstTimestamp: new Date(series.firstMs).toISOString(),
-      lastTimestamp: new Date(series.lastMs).toISOString(),
+      firstTimestamp: new Date(series.firstMs),
+      lastTimestamp: new Date(series.lastMs),
       source: { component },
       reportingComponent: component,
       reportingInstance: instance,

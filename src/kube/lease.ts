@@ -1,8 +1,9 @@
+import type { V1Lease } from '@kubernetes/client-node';
+import { V1MicroTime } from '@kubernetes/client-node/dist/types.js';
 import type { KubeClient, KubeRequest } from './http/client.ts';
 import { hasStatus } from './errors.ts';
-import { elapsedMs, instant, type Instant } from './instant.ts';
-import { pause } from './pause.ts';
 import { resourcePath } from './resource.ts';
+import { elapsedMs, instant, pause, type Instant } from './timing.ts';
 
 export interface LeaseTiming {
   /** How long others wait for a holder that has gone quiet. */
@@ -26,17 +27,6 @@ export interface LeaderElectorOptions {
   readonly timing?: LeaseTiming;
 }
 
-interface Lease {
-  readonly metadata: { readonly name: string; readonly resourceVersion?: string };
-  readonly spec?: {
-    readonly holderIdentity?: string;
-    readonly leaseDurationSeconds?: number;
-    readonly acquireTime?: string;
-    readonly renewTime?: string;
-    readonly leaseTransitions?: number;
-  };
-}
-
 export const LEASES = { group: 'coordination.k8s.io', version: 'v1', plural: 'leases' };
 const TIMING: LeaseTiming = { leaseMs: 15_000, renewDeadlineMs: 10_000, renewMs: 2000, pollMs: 1000 };
 const RELEASE_ATTEMPTS = 2;
@@ -51,7 +41,7 @@ export class LeaderElector {
   private renewed: Instant | undefined;
   private expiry: NodeJS.Timeout | undefined;
   /** The reply to our last write, if that is known to be the last thing that we did. It saves a read. */
-  private written: Lease | undefined;
+  private written: V1Lease | undefined;
   /** Whether a write of ours, perhaps one with a lost reply, may have made us the holder. */
   private mayHold = false;
   private rival: { readonly record: string; readonly expiresAtMs: number } | undefined;
@@ -99,7 +89,7 @@ export class LeaderElector {
     else if (!this.stopping.signal.aborted) await this.claim(lease);
   }
 
-  private heldByRival(lease: Lease | undefined): boolean {
+  private heldByRival(lease: V1Lease | undefined): boolean {
     // If the Lease was deleted its holder may still be at work, so what was last seen stands.
     if (lease !== undefined) {
       const { holderIdentity, renewTime, leaseDurationSeconds } = lease.spec ?? {};
@@ -114,10 +104,10 @@ export class LeaderElector {
     return this.rival !== undefined && performance.now() < this.rival.expiresAtMs;
   }
 
-  private async claim(lease: Lease | undefined): Promise<void> {
+  private async claim(lease: V1Lease | undefined): Promise<void> {
     const { identity, name } = this.options;
     const sent = instant();
-    const now = microTime(sent.wallMs);
+    const now = new V1MicroTime(sent.wallMs);
     const leaseTransitions = lease === undefined ? 0 : (lease.spec?.leaseTransitions ?? 0) + 1;
     const spec = {
       ...lease?.spec,
@@ -167,7 +157,7 @@ export class LeaderElector {
     }
   }
 
-  private async read(): Promise<Lease | undefined> {
+  private async read(): Promise<V1Lease | undefined> {
     try {
       return await this.send('GET');
     } catch (error) {
@@ -176,20 +166,15 @@ export class LeaderElector {
     }
   }
 
-  private send(method: KubeRequest['method'], lease?: Lease): Promise<Lease> {
+  private send(method: KubeRequest['method'], lease?: V1Lease): Promise<V1Lease> {
     const { namespace, name } = this.options;
     return this.client.request({
       method,
       path: resourcePath(LEASES, namespace, method === 'POST' ? undefined : name),
       body: lease && { apiVersion: 'coordination.k8s.io/v1', kind: 'Lease', ...lease },
-      priority: 'lease',
+      priority: 'exempt',
       // Short enough that a renewal that hangs leaves time for another.
       timeoutMs: this.timing.renewDeadlineMs * 0.3,
     });
   }
-}
-
-/** The API server takes these times only with six digits of fraction. */
-function microTime(wallMs: number): string {
-  return new Date(wallMs).toISOString().replace('Z', '000Z');
 }

@@ -1,8 +1,8 @@
-import { backoffMs } from './backoff.ts';
+import type { V1Scale } from '@kubernetes/client-node';
 import type { KubeClient, Priority } from './http/client.ts';
 import { Abandoned, ApiError, hasStatus, TransportError } from './errors.ts';
-import { pause } from './pause.ts';
 import { resourcePath, type Resource } from './resource.ts';
+import { backoffMs, pause } from './timing.ts';
 
 export interface Scale {
   readonly uid: string;
@@ -31,12 +31,6 @@ export type ScaleOutcome =
   | { readonly kind: 'dropped'; readonly why: 'TargetChanged' | 'NoLongerValid' }
   | { readonly kind: 'failed'; readonly error: unknown };
 
-interface RawScale {
-  readonly metadata?: { readonly uid?: string; readonly resourceVersion?: string };
-  readonly spec?: { readonly replicas?: number };
-  readonly status?: { readonly replicas?: number; readonly selector?: string };
-}
-
 type Client = Pick<KubeClient, 'request'>;
 
 const MAX_FAILURES = 6;
@@ -50,10 +44,10 @@ export async function readScale(
   priority: Priority = 'normal',
 ): Promise<Scale> {
   const path = resourcePath(resource, namespace, name, 'scale');
-  return scaleOf(await client.request<RawScale>({ path, priority }), path);
+  return scaleOf(await client.request<V1Scale>({ path, priority }), path);
 }
 
-function scaleOf({ metadata, spec, status }: RawScale, path: string): Scale {
+function scaleOf({ metadata, spec, status }: V1Scale, path: string): Scale {
   // A count of 0 is left out, so only the metadata tells a Scale from any other object.
   const replicas = spec?.replicas ?? 0;
   if (!metadata?.uid || !metadata.resourceVersion || !Number.isInteger(replicas) || replicas < 0) {
@@ -82,7 +76,7 @@ export async function writeScale(client: Client, write: ScaleWrite): Promise<Sca
     try {
       if (failures > 0) {
         const scale = await readScale(client, write.resource, write.namespace, write.name, 'high');
-        const outcome = judge(scale, { ...write, resourceVersion }, unanswered);
+        const outcome = outcomeOf(scale, { ...write, resourceVersion }, unanswered);
         if (outcome !== undefined) return outcome;
         resourceVersion = scale.resourceVersion;
       }
@@ -100,7 +94,7 @@ export async function writeScale(client: Client, write: ScaleWrite): Promise<Sca
 }
 
 /** Undefined if the write may be tried again. `unanswered` is the error of an attempt that may have landed. */
-function judge(scale: Scale, write: ScaleWrite, unanswered: unknown): ScaleOutcome | undefined {
+function outcomeOf(scale: Scale, write: ScaleWrite, unanswered: unknown): ScaleOutcome | undefined {
   const { uid, replicas, resourceVersion } = scale;
   const inDoubt = unanswered !== undefined && resourceVersion !== write.resourceVersion;
   if (uid === write.uid && replicas === write.to && inDoubt) return { kind: 'applied', resourceVersion };
@@ -114,7 +108,7 @@ async function put(client: Client, write: ScaleWrite): Promise<string> {
   const metadata = { namespace, name, uid, resourceVersion };
   const body = { apiVersion: 'autoscaling/v1', kind: 'Scale', metadata, spec: { replicas: to } };
   const guard = (): boolean => write.stillValid();
-  const reply = await client.request<RawScale>({ method: 'PUT', path, body, priority: 'high', guard });
+  const reply = await client.request<V1Scale>({ method: 'PUT', path, body, priority: 'high', guard });
   return scaleOf(reply, path).resourceVersion;
 }
 

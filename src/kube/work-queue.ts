@@ -1,4 +1,4 @@
-import { backoffMs, type Backoff } from './backoff.ts';
+import { backoffMs, type Backoff } from './timing.ts';
 
 export interface WorkQueueOptions<K> {
   readonly onError: (key: K, error: unknown) => void;

@@ -148,7 +148,7 @@ describe('sharing', () => {
       kind: 'timeout',
       sent: false,
     });
-    await client.request({ path, priority: 'lease' });
+    await client.request({ path, priority: 'exempt' });
     expect(requests).toHaveLength(2);
   });
 

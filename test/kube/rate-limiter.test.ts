@@ -1,22 +1,22 @@
 import { afterEach, beforeEach, expect, jest, test } from '@jest/globals';
-import { Admission } from '../../src/kube/http/rate-limiter.ts';
+import { RateLimiter } from '../../src/kube/http/rate-limiter.ts';
 
 beforeEach(() => void jest.useFakeTimers());
 afterEach(() => void jest.useRealTimers());
 
 test('admits the burst at once, and then the rate', () => {
-  const admission = new Admission(10, 5);
+  const limiter = new RateLimiter(10, 5);
   let started = 0;
-  for (let i = 0; i < 100; i++) admission.enter('normal', 'pods', () => started++);
+  for (let i = 0; i < 100; i++) limiter.acquire('normal', 'pods', () => started++);
   expect(started).toBe(5);
   jest.advanceTimersByTime(2050);
   expect(started).toBe(25);
 });
 
 test('goes by priority, then by arrival, and spends nothing on a request that has left', () => {
-  const admission = new Admission(10, 1);
+  const limiter = new RateLimiter(10, 1);
   const order = [];
-  const enter = (priority, name) => admission.enter(priority, 'pods', () => order.push(name));
+  const enter = (priority, name) => limiter.acquire(priority, 'pods', () => order.push(name));
   enter('low', 'first');
   enter('low', 'status');
   enter('normal', 'read');
@@ -28,10 +28,10 @@ test('goes by priority, then by arrival, and spends nothing on a request that ha
 });
 
 test('writes that hang never take more slots, and hold up no lower priority', () => {
-  const admission = new Admission(1000, 1000);
+  const limiter = new RateLimiter(1000, 1000);
   const started = { high: 0, low: 0 };
-  const leaves = Array.from({ length: 100 }, () => admission.enter('high', 'pods', () => started.high++));
-  admission.enter('low', 'pods', () => started.low++);
+  const leaves = Array.from({ length: 100 }, () => limiter.acquire('high', 'pods', () => started.high++));
+  limiter.acquire('low', 'pods', () => started.low++);
   jest.advanceTimersByTime(60_000);
   expect(started).toEqual({ high: 32, low: 1 });
   leaves[0]();

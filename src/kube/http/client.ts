@@ -1,4 +1,4 @@
-import { Admission, type Priority } from './rate-limiter.ts';
+import { RateLimiter, type Priority } from './rate-limiter.ts';
 import { jsonLinesReader, jsonReader } from './body-readers.ts';
 import type { Connection } from './connection.ts';
 import { Deadline } from './deadline.ts';
@@ -72,7 +72,7 @@ interface Call<T> {
 /** A JSON client for the API server. It repeats a write only if the server has said that it did not carry it out. */
 export class KubeClient {
   private readonly pool: Pool;
-  private readonly admission: Admission;
+  private readonly limiter: RateLimiter;
   private readonly inFlight = new Set<Deadline>();
   private closed = false;
 
@@ -81,7 +81,7 @@ export class KubeClient {
     private readonly options: ClientOptions,
   ) {
     this.pool = new Pool(connection);
-    this.admission = new Admission(options.requestsPerSecond, options.burst);
+    this.limiter = new RateLimiter(options.requestsPerSecond, options.burst);
   }
 
   /** Throws ApiError, TransportError or Abandoned. The reply is a JSON object; its shape is not checked. */
@@ -94,7 +94,7 @@ export class KubeClient {
 
   /** Resolves when the server ends the stream. It skips the queue, where it would leave a cache behind unnoticed. */
   watch(request: WatchRequest): Promise<void> {
-    return this.call({ ...request, priority: 'lease' }, 'WATCH', (deadline) => ({
+    return this.call({ ...request, priority: 'exempt' }, 'WATCH', (deadline) => ({
       ...jsonLinesReader(deadline.what, DEFAULT_MAX_BYTES, request.onEvent),
       open() {
         deadline.reset(request.lifetimeMs);
@@ -140,7 +140,7 @@ export class KubeClient {
     let mayReauthenticate = true;
     for (;;) {
       try {
-        return await this.admitted(call, route);
+        return await this.rateLimited(call, route);
       } catch (error) {
         if (error instanceof StaleConnection) {
           this.pool.dropIdle();
@@ -161,7 +161,7 @@ export class KubeClient {
   /** Sleeps as a 429 asks, if there is time. Throws any other error. */
   private async waitOutThrottling({ deadline, priority }: Call<unknown>, error: unknown): Promise<void> {
     // Leases and watches have no slow backend to blame, so their silence suggests that the connections are dead.
-    if (priority === 'lease' && error instanceof TransportError && error.kind === 'timeout') this.pool.dropIdle();
+    if (priority === 'exempt' && error instanceof TransportError && error.kind === 'timeout') this.pool.dropIdle();
     if (!(error instanceof ApiError) || error.status !== 429) throw error;
     const waitMs = Math.max(MIN_RETRY_AFTER_MS, error.retryAfterMs ?? DEFAULT_RETRY_AFTER_MS) * (1 + Math.random() / 4);
     if (waitMs >= deadline.remainingMs) throw error;
@@ -169,15 +169,15 @@ export class KubeClient {
     await deadline.step((resolve) => setTimeout(resolve, waitMs).unref());
   }
 
-  private async admitted<T>(call: Call<T>, route: Route): Promise<T> {
+  private async rateLimited<T>(call: Call<T>, route: Route): Promise<T> {
     const { priority, resource, deadline } = call;
-    if (priority === 'lease') return this.attempt(call, route);
-    let leave: (() => void) | undefined;
+    if (priority === 'exempt') return this.attempt(call, route);
+    let release: (() => void) | undefined;
     try {
-      await deadline.step((resolve) => (leave = this.admission.enter(priority, resource, () => resolve(undefined))));
+      await deadline.step((resolve) => (release = this.limiter.acquire(priority, resource, () => resolve(undefined))));
       return await this.attempt(call, route);
     } finally {
-      leave?.();
+      release?.();
     }
   }
 

@@ -1,7 +1,8 @@
 import { TokenBucket } from '../token-bucket.ts';
 
-export type Priority = 'lease' | 'high' | 'normal' | 'low';
-type Queued = Exclude<Priority, 'lease'>;
+/** Leases and watches are 'exempt': they never wait. */
+export type Priority = 'exempt' | 'high' | 'normal' | 'low';
+type Queued = Exclude<Priority, 'exempt'>;
 
 /** In order of precedence. Each slot stands for a connection. */
 const SLOTS: Readonly<Record<Queued, number>> = { high: 32, normal: 64, low: 16 };
@@ -16,7 +17,7 @@ interface Lane {
 }
 
 /** Decides when a request may start: by one rate limit, strict priorities, and a bound on each lane's connections. */
-export class Admission {
+export class RateLimiter {
   private readonly bucket: TokenBucket;
   private readonly lanes: Record<Queued, Map<string, Lane>> = { high: new Map(), normal: new Map(), low: new Map() };
   private timer: NodeJS.Timeout | undefined;
@@ -30,36 +31,36 @@ export class Admission {
    * Calls `start` when it is the request's turn, which may be at once. The result must be called, once, when the
    * request ends or stops waiting. 'normal' requests have a lane per resource; the other priorities have one each.
    */
-  enter(priority: Queued, resource: string, start: () => void): () => void {
+  acquire(priority: Queued, resource: string, start: () => void): () => void {
     const lanes = this.lanes[priority];
     const key = priority === 'normal' ? resource : '';
     const lane = lanes.get(key) ?? { waiting: new Set(), running: 0 };
     lanes.set(key, lane);
     let hungTimer: NodeJS.Timeout | undefined;
-    let left = false;
-    const leave = (): void => {
-      if (left) return;
-      left = true;
+    let released = false;
+    const release = (): void => {
+      if (released) return;
+      released = true;
       clearTimeout(hungTimer);
       if (!lane.waiting.delete(turn)) lane.running -= 1;
       if (lane.running + lane.waiting.size === 0) lanes.delete(key);
-      this.admit();
+      this.dispatch();
     };
     const turn = (): void => {
-      if (priority === 'normal') hungTimer = setTimeout(leave, HUNG_AFTER_MS).unref();
+      if (priority === 'normal') hungTimer = setTimeout(release, HUNG_AFTER_MS).unref();
       start();
     };
     lane.waiting.add(turn);
-    this.admit();
-    return leave;
+    this.dispatch();
+    return release;
   }
 
-  private admit(): void {
+  private dispatch(): void {
     for (let lane = this.nextLane(); lane !== undefined; lane = this.nextLane()) {
       if (!this.bucket.take()) {
         this.timer ??= setTimeout(() => {
           this.timer = undefined;
-          this.admit();
+          this.dispatch();
         }, Math.ceil(this.bucket.waitMs())).unref();
         return;
       }

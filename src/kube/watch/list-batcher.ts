@@ -1,4 +1,4 @@
-import { pause } from '../pause.ts';
+import { pause } from '../timing.ts';
 
 interface Batch {
   readonly selectors: Set<string | undefined>;

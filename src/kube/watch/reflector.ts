@@ -1,8 +1,8 @@
-import { backoffMs } from '../backoff.ts';
+import type { V1Status } from '@kubernetes/client-node';
 import type { KubeClient } from '../http/client.ts';
 import { ApiError, hasStatus, TransportError } from '../errors.ts';
 import { listPages, type Stored } from './list-pages.ts';
-import { pause } from '../pause.ts';
+import { backoffMs, pause } from '../timing.ts';
 
 export type Health =
   { readonly kind: 'fresh' } | { readonly kind: 'loading' } | { readonly kind: 'stale'; readonly error: unknown };
@@ -21,7 +21,7 @@ export interface ReflectorOptions {
 
 interface WatchEvent {
   readonly type?: string;
-  readonly object?: Partial<Stored> & { readonly code?: number; readonly reason?: string; readonly message?: string };
+  readonly object?: Partial<Stored> & Pick<V1Status, 'code' | 'reason' | 'message'>;
 }
 
 const RETRY = { firstMs: 200, maxMs: 5000 };

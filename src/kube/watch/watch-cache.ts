@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { KubeClient } from '../http/client.ts';
-import { elapsedMs, instant } from '../instant.ts';
+import { elapsedMs, instant } from '../timing.ts';
 import { ListBatcher } from './list-batcher.ts';
 import { listPages, type Stored } from './list-pages.ts';
 import { Reflector, type Health, type ReflectorOptions } from './reflector.ts';
