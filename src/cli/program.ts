@@ -2,14 +2,15 @@ import { Command, CommanderError } from 'commander';
 import { InputError } from '../input-error.ts';
 import { messageOf } from '../message-of.ts';
 import { VERSION } from '../version.ts';
+import { addConverters } from './convert.ts';
 import { addExplain } from './explain.ts';
-import { addFromHpa } from './from-hpa.ts';
 import type { Io } from './io.ts';
 import { addOperator } from './operator.ts';
 import { addRecommend, addSimulate } from './simulate.ts';
 import { addTune } from './tune.ts';
+import { addValidate } from './validate.ts';
 
-const COMMANDS = [addOperator, addExplain, addFromHpa, addTune, addSimulate, addRecommend];
+const COMMANDS = [addOperator, addExplain, addValidate, addConverters, addTune, addSimulate, addRecommend];
 
 /** Runs one command line and returns its exit status: 0 done, 1 failed, 2 wrong usage or input. */
 export async function run(args: readonly string[], io: Io): Promise<number> {

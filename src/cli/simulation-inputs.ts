@@ -1,9 +1,9 @@
 /** Reads what the options of `simulate` and `recommend` name, and checks that it fits together. */
 import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
-import { isHpa } from '../convert/hpa/parse.ts';
 import { InputError } from '../input-error.ts';
-import { readManifests, type Manifest } from '../input/manifests.ts';
+import { HPA, isA, readInput, type AutoscalerKind } from '../input/autoscalers.ts';
+import type { Manifest } from '../input/manifests.ts';
 import { nameOfSource } from '../input/text.ts';
 import { atDesiredLoad, type Contenders } from '../simulator/contenders.ts';
 import { DemandCurve } from '../simulator/demand-curve.ts';
@@ -62,15 +62,15 @@ function checkFlags(flags: SimulationFlags): void {
 }
 
 async function manifestsOf({ scaler, hpa }: SimulationFlags, { stdin }: Io): Promise<Manifest[]> {
-  const read = async (source: string, kinds: string, isWanted: (found: Manifest) => boolean): Promise<Manifest[]> => {
-    const manifests = await readManifests(source, stdin);
-    if (!manifests.some(isWanted)) throw new InputError(`${nameOfSource(source)} holds no ${kinds}.`);
-    return manifests;
+  const read = async (source: string, ...kinds: AutoscalerKind[]): Promise<readonly Manifest[]> => {
+    const { manifests, errors } = await readInput([source], stdin);
+    if (errors[0] !== undefined) throw new InputError(errors[0]);
+    if (manifests.some((manifest) => kinds.some((kind) => isA(kind, manifest)))) return manifests;
+    throw new InputError(`${nameOfSource(source)} holds no ${kinds.join(' or ')}.`);
   };
-  const isScaler = (found: Manifest): boolean => found.object.kind === KIND || isHpa(found);
   return [
-    ...(scaler === undefined ? [] : await read(scaler, `${KIND} or HorizontalPodAutoscaler`, isScaler)),
-    ...(hpa === undefined || hpa === scaler ? [] : await read(hpa, 'HorizontalPodAutoscaler', isHpa)),
+    ...(scaler === undefined ? [] : await read(scaler, KIND, HPA)),
+    ...(hpa === undefined || hpa === scaler ? [] : await read(hpa, HPA)),
   ];
 }
 

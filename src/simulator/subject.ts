@@ -4,10 +4,14 @@ import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
 import type { ScalerSpec, ScalerSpecInput } from '../api/spec.ts';
 import { convertHpa } from '../convert/hpa/convert.ts';
-import { isHpa, parseHpa } from '../convert/hpa/parse.ts';
+import { parseHpa } from '../convert/hpa/parse.ts';
 import { requestsIn } from '../convert/hpa/requests.ts';
 import { InputError } from '../input-error.ts';
+import { HPA, isA } from '../input/autoscalers.ts';
+import { withoutNulls } from '../input/fields.ts';
 import type { Manifest } from '../input/manifests.ts';
+import { problemsIn } from '../input/object.ts';
+import { parseScaler } from '../input/scaler.ts';
 import { parseQuantity } from '../kube/quantity.ts';
 import { defaultSpec } from './contenders.ts';
 import { hpaSettingsOf } from './hpa/from-manifest.ts';
@@ -33,9 +37,14 @@ export interface Subject extends Scaler {
  * what one pod can handle in the trace's unit, where the user has said so.
  */
 export function subjectOf(manifests: readonly Manifest[], capacity?: number): Subject {
-  const scalerManifest = atMostOne(manifests.filter(({ object }) => object.kind === KIND));
-  const hpaManifest = atMostOne(manifests.filter(isHpa));
-  const own = scalerManifest && named(scalerManifest, ({ object }) => scalerOf(object.metadata, object.spec));
+  const scalerManifest = atMostOne(manifests.filter((manifest) => isA(KIND, manifest)));
+  const hpaManifest = atMostOne(manifests.filter((manifest) => isA(HPA, manifest)));
+  const own =
+    scalerManifest &&
+    named(scalerManifest, (manifest) => {
+      parseScaler(manifest);
+      return scalerOf(manifest.object.metadata, withoutNulls(manifest.object.spec));
+    });
   const user =
     hpaManifest &&
     named(hpaManifest, (manifest) => {
@@ -61,14 +70,20 @@ export function subjectOf(manifests: readonly Manifest[], capacity?: number): Su
 function atMostOne(manifests: readonly Manifest[]): Manifest | undefined {
   const [first, second] = manifests;
   if (first === undefined || second === undefined) return first;
-  throw new InputError(`${second.where}: this is a second ${second.object.kind}, after ${first.where}. Give one.`);
+  throw new InputError(
+    `${second.place.where}: this is a second ${second.object.kind}, after ${first.place.where}. Give one.`,
+  );
 }
 
 function named<T>(manifest: Manifest, read: (manifest: Manifest) => T): T {
   try {
     return read(manifest);
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${manifest.where}: ${error.message}`) : error;
+    throw new InputError(
+      problemsIn(manifest, error)
+        .map(({ where, text }) => `${where}: ${text}.`)
+        .join('\n'),
+    );
   }
 }
 

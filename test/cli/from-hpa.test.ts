@@ -14,7 +14,7 @@ test('scalers go to standard output, and each note once to standard error', asyn
   expect([status, names(loadAll(stdout))]).toEqual([0, ['a', 'b']]);
   expect(stderr.trim().split('\n')).toEqual([
     expect.stringMatching(/^note: a, b: An HPA without behavior/),
-    'note: Objects that are not HPAs are left out: Service.',
+    'note: Objects of other kinds are left out: Service.',
     expect.stringContaining('until the HPA on its target is deleted'),
   ]);
 });
@@ -35,7 +35,29 @@ test('files and standard input combine, and the JSON of several scalers is a Lis
 test('a wrong HPA is named with its line and fails the command, and the others are still printed', async () => {
   const { status, stdout, stderr } = await depas(['from-hpa'], yaml(hpaOf({ maxReplicas: 0 }), named('good')));
   expect([status, names(loadAll(stdout))]).toEqual([2, ['good']]);
-  expect(stderr).toMatch(/error: web \(standard input, line 1\): spec.maxReplicas.*\nerror: 1 of 2 HPAs could not/);
+  expect(stderr).toMatch(/error: web \(standard input, line 10\): spec.maxReplicas.*\nerror: 1 of 2 HPAs could not/);
+});
+
+test.each([
+  ['a repeated label', 'kind: Service\nmetadata:\n  labels: {app: a, app: a}', /left out: Service/],
+  ['a tab', 'kind: Service\nspec:\n\ta: 1', /note: standard input, line 3: .*tab.*left out/],
+  ['a template', 'kind: Service\n{{- if .Values.on }}\na: 1', /note: .*render it first/],
+  ['a tag', 'kind: Secret\ndata: !vault abc', /note: standard input, line 2/],
+  ['no kind', 'resources: [a.yaml]', /note: .*has no "kind"/],
+  ["Helm's notes", 'Thank you for installing', /note: .*not a Kubernetes object/],
+])('%s in an unrelated document does not stop it', async (_, other, note) => {
+  const { status, stdout, stderr } = await depas(['from-hpa'], `${other}\n---\n${yaml(hpaOf())}`);
+  expect([status, names(loadAll(stdout)), stderr]).toEqual([0, ['web'], expect.stringMatching(note)]);
+});
+
+test.each([
+  ['a tab', `${yaml(hpaOf())}\tminReplicas: 2`, /line 11: .*tab/],
+  ['no kind', yaml({ ...hpaOf(), kind: undefined }), /line 1: the object has no "kind"/],
+  ['a lost ---', `${yaml(hpaOf())}kind: Service`, /line 11: this is a second "kind"/],
+  ['a repeated field', `${yaml(hpaOf())}  maxReplicas: 5`, /line 11\): spec.maxReplicas: this field is written twice/],
+])('%s in an HPA fails the command, and the others are still printed', async (_, flawed, error) => {
+  const { status, stdout, stderr } = await depas(['from-hpa'], `${flawed}\n---\n${yaml(named('good'))}`);
+  expect([status, names(loadAll(stdout)), stderr]).toEqual([2, ['good'], expect.stringMatching(error)]);
 });
 
 test.each(['', 'kind: List\nitems: []', 'kind: Service'])(

@@ -104,7 +104,10 @@ describe('simulate', () => {
     [[...FLAT, '--capacity', '1m'], 'the limit is 100000'],
     [['--trace', trace(5, () => 0), '--peak-replicas', '5'], 'zero throughout'],
     [[...WAVE, '--desired-load', '70'], 'such as 0.7'],
-    [[...WAVE, '--scaler', file(scaler('maxReplica: 5'))], 'line 1: spec.maxReplicas'],
+    [
+      [...WAVE, '--scaler', file(scaler('maxReplica: 5'))],
+      'line 4: spec.maxReplica: there is no such field. Write maxReplicas',
+    ],
     [[...WAVE, '--scaler', file('kind: Service')], 'holds no DepasScaler'],
     [[...WAVE, '--scaler', file(`${hpa('')}---\n${hpa('')}`)], 'a second HorizontalPodAutoscaler'],
     [['--trace', '-', '--scaler', '-', '--capacity', '1'], 'only one of'],

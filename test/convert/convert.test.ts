@@ -1,7 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
-import { convertAll } from '../../src/convert/hpa/convert-all.ts';
+import { fromHpa } from '../../src/convert/hpa/convert.ts';
 import {
   average,
+  convertingWith,
   external,
   hpaOf,
   INGRESS,
@@ -14,10 +15,16 @@ import {
   value,
 } from './fixtures.ts';
 
-function convert(...objects) {
-  const { scalers, notes, errors } = convertAll(objects.map((each) => ({ where: 'here', object: each })));
-  return { ...scalers[0], notes: notes.join('\n'), error: errors[0] };
-}
+const convert = convertingWith(fromHpa);
+
+const externalNamed = (name, matchLabels) => ({
+  type: 'External',
+  external: { metric: { name, selector: { matchLabels } }, target: average(100) },
+});
+const objectNamed = (name, reference) => ({
+  type: 'Object',
+  object: { describedObject: { name: 'web', ...reference }, metric: { name }, target: average(100) },
+});
 
 describe('metrics', () => {
   const fleetWide = (capacity, valueIs) => ({ metric: RPS, capacity, valueIs });
@@ -187,12 +194,12 @@ test("the user's labels stay, and the server's fields and the owners' marks go",
         uid: '1',
         labels: { team: 'a', 'argocd.argoproj.io/instance': 'shop' },
         annotations: { 'kubectl.kubernetes.io/last-applied-configuration': '{}' },
-        ownerReferences: [{ kind: 'ScaledObject', name: 'web' }],
+        ownerReferences: [{ apiVersion: 'keda.sh/v1alpha1', kind: 'ScaledObject', name: 'web', uid: '2' }],
       },
     ),
   );
   expect(metadata).toEqual({ name: 'web', namespace: 'shop', labels: { team: 'a' } });
-  expect(notes).toMatch(/argocd.argoproj.io\/instance.*KEDA/s);
+  expect(notes).toMatch(/argocd.argoproj.io\/instance.*owner, of kind ScaledObject/s);
 });
 
 test.each([
@@ -222,6 +229,40 @@ test('an HPA that may be asleep at the switch gets a note', () => {
   expect(convert(hpaOf({ metrics })).notes).not.toMatch(/at 0/);
 });
 
+describe('what the HPA is lenient about', () => {
+  test.each([
+    [{ apiVersion: 'v1', kind: 'service' }, 'v1 Service'],
+    [{ apiVersion: '/v1', kind: 'Service' }, 'v1 Service'],
+    [{ apiVersion: 'networking.k8s.io/v1', kind: 'ingress' }, 'networking.k8s.io/v1 Ingress'],
+  ])('the object %j is %s', (reference, expected) => {
+    const [{ object: converted }] = convert(hpaOf({ metrics: [objectNamed('rps', reference)] })).spec.metrics;
+    expect(`${converted.describedObject.apiVersion} ${converted.describedObject.kind}`).toBe(expected);
+  });
+
+  test("an External metric's name is put in lower case, and no other's", () => {
+    const { spec } = convert(hpaOf({ metrics: [externalNamed('shop.Backlog'), objectNamed('Rps', INGRESS)] }));
+    expect([spec.metrics[0].external.metric.name, spec.metrics[1].object.metric.name]).toEqual(['shop.backlog', 'Rps']);
+  });
+});
+
+const WARNINGS = ['always-active', 'kube-metrics-adapter', 'KEDA', 'maxSampleAgeSeconds'];
+
+test.each([
+  [resource('cpu', utilization(50)), {}, []],
+  [objectNamed('rps', INGRESS), {}, []],
+  [externalNamed('backlog', { type: 'orders' }), {}, ['maxSampleAgeSeconds']],
+  [externalNamed('DatadogMetric@shop:orders'), {}, ['always-active', 'maxSampleAgeSeconds']],
+  [externalNamed('orders', { type: 'sqs-queue-length' }), {}, ['kube-metrics-adapter', 'maxSampleAgeSeconds']],
+  [externalNamed('zmon-check'), {}, ['kube-metrics-adapter', 'maxSampleAgeSeconds']],
+  [objectNamed('requests-per-second,web', INGRESS), {}, ['kube-metrics-adapter']],
+  [objectNamed('sale', { apiVersion: 'zalando.org/v1', kind: 'ScalingSchedule' }), {}, ['kube-metrics-adapter']],
+  [pods(average(5)), { 'metric-config.pods.rps.json-path/port': '9090' }, ['kube-metrics-adapter']],
+  [externalNamed('s0-kafka', { 'scaledobject.keda.sh/name': 'web' }), {}, ['KEDA', 'maxSampleAgeSeconds']],
+])('what would stop or differ without the HPA is noted (%#)', (metric, annotations, expected) => {
+  const { notes } = convert(hpaOf({ metrics: [metric] }, { annotations }));
+  expect(WARNINGS.filter((word) => notes.includes(word))).toEqual(expected);
+});
+
 test('the nulls that a template leaves count as absent', () => {
   expect(convert(hpaOf({ minReplicas: null, metrics: null, behavior: null }, { labels: null }))).toEqual(
     convert(hpaOf()),
@@ -230,13 +271,17 @@ test('the nulls that a template leaves count as absent', () => {
 
 test.each([
   [hpaOf({ maxReplicas: undefined }), 'spec.maxReplicas: this field is required'],
-  [hpaOf({ maxReplicas: '10' }), 'spec.maxReplicas: Invalid input: expected number'],
+  [hpaOf({ maxReplicas: '10' }), 'spec.maxReplicas: write 10, without quotes'],
   [hpaOf({ targetCPUUtilizationPercentage: 50 }), 'spec.targetCPUUtilizationPercentage: there is no such field'],
   [hpaOf({ minReplicas: 300 }), 'at most maxReplicas'],
   [hpaOf({ minReplicas: 0 }), 'with no pods there is nothing to measure'],
   [hpaOf({ metrics: [pods(average('1 GB'))] }), 'averageValue: write a quantity'],
-  [hpaOf({ metrics: [pods(value(5))] }), '"rps" needs averageValue above 0'],
-  [hpaOf({ metrics: [external(value(0))] }), '"rps" needs value above 0'],
+  [hpaOf({ metrics: [pods(value(5))] }), 'pods.target.averageValue: the target needs averageValue above 0'],
+  [hpaOf({ metrics: [external(value(0))] }), 'external.target.value: the target needs value above 0'],
+  [hpaOf({ metrics: [external({ ...value(1), averageValue: 1 })] }), 'write either value or averageValue'],
+  [{ ...hpaOf(), kind: 'HorizontalPodAutoScaler' }, 'kind: write HorizontalPodAutoscaler'],
+  [hpaOf({}, { label: { app: 'web' } }), 'metadata.label: there is no such field. Write labels'],
+  [hpaOf({ behavior: {} }, { version: 'v1' }), 'with "apiVersion: autoscaling/v2"'],
   [hpaOf({ scaleTargetRef: { kind: 'Rollout', name: 'web' } }), 'write the group and version of Rollout'],
   [hpaOf({ scaleTargetRef: { kind: ' Deployment ', name: 'web' } }), 'write the name of a kind'],
   [hpaOf({}, { version: 'v3' }), 'apiVersion: write autoscaling/v2'],

@@ -1,3 +1,13 @@
+import { parseManifests } from '../../src/input/manifests.ts';
+
+/** The first scaler that `converter` makes of some objects, with the notes and the first object's errors. */
+export const convertingWith =
+  (converter) =>
+  (...objects) => {
+    const { scalers, notes, failures } = converter(parseManifests(JSON.stringify(objects), 'here'));
+    return { ...scalers[0], notes: notes.join('\n'), error: failures[0]?.join('\n') };
+  };
+
 export const hpaOf = (spec = {}, { version = 'v2', ...metadata } = {}) => ({
   apiVersion: `autoscaling/${version}`,
   kind: 'HorizontalPodAutoscaler',

@@ -9,10 +9,10 @@ test('documents come with their lines, and empty ones are skipped', async () => 
   const manifests = await read(
     '---\n# nothing\n---\nkind: A\n---\n---\n\nkind: List\nitems:\n- kind: B\n- kind: C\n---\n',
   );
-  expect(manifests.map(({ where, object }) => `${where}: ${object.kind}`)).toEqual([
+  expect(manifests.map(({ place, object }) => `${place.where}: ${object.kind}`)).toEqual([
     'standard input, line 4: A',
-    'standard input, line 8, item 1: B',
-    'standard input, line 8, item 2: C',
+    'standard input, line 10: B',
+    'standard input, line 11: C',
   ]);
 });
 
@@ -21,6 +21,7 @@ test.each([
   ['an empty list', 'kind: List\nitems: null', []],
   ['JSON indented with tabs', '{\n\t"kind": "A",\n\t"spec": {\n\t\t"a": [\n\t\t\t1\n\t\t]\n\t}\n}', ['A']],
   ['JSON with no indentation', '{\n"kind": "A",\n"a": [\n{\n"b": 1\n},\n{\n"b": 2\n}\n]\n}', ['A']],
+  ['directives', '%YAML 1.1\n---\nkind: A\n...\n%YAML 1.1\n# next\n---\nkind: B', ['A', 'B']],
   ['a JSON array', '[{"kind": "A"}, {"kind": "B"}]', ['A', 'B']],
   ['JSON objects one after another', '{\n  "kind": "A"\n}\n\n{\n  "kind": "B"\n}\n', ['A', 'B']],
   ['JSON lines', '{"kind":"A"}\n{"kind":"B"}\n{"kind":"C"}', ['A', 'B', 'C']],
@@ -36,14 +37,32 @@ test("the items of the API server's typed list get its kind and version", async 
 });
 
 test('merge keys are expanded, and dates stay text', async () => {
-  const [{ object }] = await read('kind: A\na: &a {x: 1, y: 2030-01-01}\nb: {<<: *a, x: 2}');
-  expect(object.b).toEqual({ x: 2, y: '2030-01-01' });
+  const [{ object }] = await read('kind: A\na: &a {x: 1, z: 2030-01-01}\nb: {<<: *a, x: 2}');
+  expect(object.b).toEqual({ x: 2, z: '2030-01-01' });
+});
+
+test('values are read as kubectl reads them', async () => {
+  const [{ object }] = await read('kind: A\na: [yes, Off, "on", 010, 1_000, 19:00, 1e3]\nb: 1\nb: 2');
+  expect([object.a, object.b]).toEqual([[true, false, 'on', 8, 1000, '19:00', 1000], 2]);
+});
+
+test.each([
+  [['spec', 'list', 1, 'b'], 9],
+  [['spec', 'list', 1, 'absent'], 8],
+  [['spec', 'list', 0], 7],
+  [['spec', 'copy', 0, 'a'], 10],
+  [['spec', 'empty'], 11],
+  [['absent'], 4],
+])('the field %j is placed at line %d', async (path, line) => {
+  const text =
+    'kind: A\n---\n# B\nkind: B\nspec:\n  list: &list\n  - a: 1\n  - a: [1]\n    "b": 2\n  copy: *list\n  empty:\n';
+  expect((await read(text))[1].place.at(path).where).toBe(`standard input, line ${line}`);
 });
 
 const bomb = Array.from({ length: 12 }, (_, at) => `a${at + 1}: &a${at + 1} [${Array(9).fill(`*a${at}`)}]`).join('\n');
 
 test.each([
-  ['a repeated key', 'kind: A\nspec: 1\nspec: 2', /line 3: .*duplicated/],
+  ['two objects run together', 'kind: A\nspec: 1\nkind: B', /line 3: this is a second "kind"/],
   ['a tab', 'kind: A\nspec:\n\ta: 1', /line 3: .*tab/],
   ['a template', 'kind: A\n{{- if .Values.on }}\na: 1', /render it first/],
   ['a Markdown fence', '```yaml\nkind: A\n```', /Remove the ``` lines/],
@@ -51,6 +70,13 @@ test.each([
   ["kubectl's table", 'NAME  REFERENCE\nweb   Deployment/web', /line 1: this is not a Kubernetes object/],
   ['an object with no kind', 'kind: A\n---\nspec: {}', /line 3: the object has no "kind"/],
   ['aliases that multiply', `kind: A\na0: &a0 x\n${bomb}`, /limit of 1,000,000 values/],
+  ['aliases of a long text', `kind: A\na: &a ${'x'.repeat(2 ** 20)}\nb: [${Array(2000).fill('*a')}]`, /16 MiB of text/],
+  ['aliases of a long key', `kind: A\na: &a ${'x'.repeat(2 ** 20)}\nb: [${Array(20).fill('{*a : 1}')}]`, /16 MiB/],
+  [
+    'aliases spread over documents',
+    `kind: A\na: &a ${'x'.repeat(2 ** 18)}\nb: [${Array(40).fill('*a')}]\n---\n`.repeat(2),
+    /16 MiB/,
+  ],
   ['an alias within itself', 'kind: A\na: &a [*a]', /alias/],
   ['deep nesting', '['.repeat(100_000), /maxDepth/],
   ['more than 32 MiB', Buffer.alloc(32 * 2 ** 20 + 1, ' '), /limit of 32 MiB/],

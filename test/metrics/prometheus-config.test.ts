@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { load as loadYaml } from 'js-yaml';
+import { parseDocuments } from '../../src/input/documents.ts';
 import { loadPrometheusSources } from '../../src/metrics/prometheus/config.ts';
 import { parseConfig } from '../../src/metrics/prometheus/config-schema.ts';
 import { writeFiles } from '../kube/mock-server.ts';
@@ -63,6 +63,8 @@ test.each([
 test.each([
   ['', 'is empty'],
   ['sources: {}', 'sources: there is no such key'],
+  ['prometheus:\n  sources:\n    a:\n      url: http://a\n      timeout: 1', 'line 5: prometheus.sources.a.timeout'],
+  ['prometheus:\n  sources:\n    a:\n      namespaces: [a]\n      url: a', 'line 5: prometheus.sources.a: write a URL'],
   ['- a', 'begins with "prometheus:"'],
   ['prometheus: {}\n---\nprometheus: {}', 'line 3: write one document'],
   [`prometheus: {sources: {default: {${URL}}}}`, 'Both --prometheus-url and --config'],
@@ -72,5 +74,5 @@ test.each([
 
 test("the manual's example is a valid config", () => {
   const [, block] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/metric-sources.md', 'utf8'));
-  expect(Object.keys(parseConfig(loadYaml(block), 'the manual'))).toEqual(['default', 'billing']);
+  expect(Object.keys(parseConfig(parseDocuments(block, 'the manual')[0]))).toEqual(['default', 'billing']);
 });

@@ -1,8 +1,9 @@
 /** An HPA aims at a target. A DepasScaler aims at desiredLoad × capacity, so that product must equal the target. */
 import type { ScalerSpecInput } from '../../api/spec.ts';
-import { InputError } from '../../input-error.ts';
+import { fieldError } from '../../input/fields.ts';
+import type { Path } from '../../input/place.ts';
 import { parseQuantity } from '../../kube/quantity.ts';
-import type { HpaMetric, HpaTarget } from './schema.ts';
+import type { HpaMetric, HpaReference, HpaTarget } from './schema.ts';
 
 export type ConvertedMetric = NonNullable<ScalerSpecInput['metrics']>[number] & { desiredLoad: number };
 
@@ -12,50 +13,74 @@ export type RequestOf = (resource: 'cpu' | 'memory', container: string | undefin
 /** A desiredLoad stays under 10, so that a percentage typed in its place is caught. */
 const MAX_PERCENT = 999;
 
-/** Undefined for a metric that is left out. Throws InputError. */
-export function convertMetric(hpa: HpaMetric, requestOf: RequestOf, notes: string[]): ConvertedMetric | undefined {
+/** The HPA takes a kind in lower case too. */
+const COMMON_KINDS =
+  'Service Ingress Pod Deployment StatefulSet ReplicaSet DaemonSet Job CronJob Endpoints ConfigMap PersistentVolumeClaim';
+
+export interface MetricContext {
+  /** Where the metric was written. */
+  readonly path: Path;
+  readonly requestOf: RequestOf;
+  readonly notes: string[];
+}
+
+/** Undefined for a metric that is left out. Throws FieldError. */
+export function convertMetric(hpa: HpaMetric, context: MetricContext): ConvertedMetric | undefined {
+  const targetIn = (source: string): Path => [...context.path, source, 'target'];
   switch (hpa.type) {
     case 'Resource':
-      return convertResource(hpa.resource, requestOf, notes);
+      return convertResource(hpa.resource, { ...context, path: targetIn('resource') });
     case 'ContainerResource':
-      return convertResource(hpa.containerResource, requestOf, notes);
+      return convertResource(hpa.containerResource, { ...context, path: targetIn('containerResource') });
     case 'Pods': {
       const { metric, target } = hpa.pods;
-      return {
-        type: 'Pods',
-        desiredLoad: 1,
-        pods: { metric, capacity: capacityOf(target, 'averageValue', metric.name) },
-      };
+      const capacity = capacityOf(target, 'averageValue', targetIn('pods'));
+      return { type: 'Pods', desiredLoad: 1, pods: { metric, capacity } };
     }
     case 'Object': {
       const { describedObject, metric, target } = hpa.object;
       const field = target.type === 'Value' ? 'value' : 'averageValue';
-      const { apiVersion, kind, name } = describedObject;
-      const object = { describedObject: { apiVersion: apiVersion || undefined, kind, name }, metric };
-      return { type: 'Object', desiredLoad: 1, object: { ...object, ...fleetWide(target, field, metric.name) } };
+      const object = { describedObject: convertReference(describedObject), metric };
+      return { type: 'Object', desiredLoad: 1, object: { ...object, ...fleetWide(target, field, targetIn('object')) } };
     }
     case 'External': {
       // Here the HPA goes by the field that is set, whatever the type says.
-      const { metric, target } = hpa.external;
+      const { target } = hpa.external;
       const field = target.averageValue === undefined ? 'value' : 'averageValue';
-      return { type: 'External', desiredLoad: 1, external: { metric, ...fleetWide(target, field, metric.name) } };
+      const metric = { ...hpa.external.metric, name: hpa.external.metric.name.toLowerCase() };
+      if (metric.name !== hpa.external.metric.name) {
+        context.notes.push(`The metric's name became "${metric.name}": the HPA asks its adapter for it in lower case.`);
+      }
+      return {
+        type: 'External',
+        desiredLoad: 1,
+        external: { metric, ...fleetWide(target, field, targetIn('external')) },
+      };
     }
   }
+}
+
+function convertReference({ apiVersion = '', kind, name }: HpaReference): HpaReference {
+  return {
+    // `/v1` is the core group's version, with the group's empty name spelt out.
+    apiVersion: apiVersion.replace(/^\//, '') || undefined,
+    kind: COMMON_KINDS.split(' ').find((known) => known.toLowerCase() === kind) ?? kind,
+    name,
+  };
 }
 
 /** The names cross over: the HPA divides a total to meet an `averageValue`, and takes a `value` as it is. */
 function fleetWide(
   target: HpaTarget,
   field: 'value' | 'averageValue',
-  name: string,
+  path: Path,
 ): { capacity: string | number; valueIs: 'Total' | 'PerPod' } {
-  return { capacity: capacityOf(target, field, name), valueIs: field === 'value' ? 'PerPod' : 'Total' };
+  return { capacity: capacityOf(target, field, path), valueIs: field === 'value' ? 'PerPod' : 'Total' };
 }
 
 function convertResource(
   { name, container, target }: { name: string; container?: string; target: HpaTarget },
-  requestOf: RequestOf,
-  notes: string[],
+  { path, requestOf, notes }: MetricContext,
 ): ConvertedMetric | undefined {
   if (name !== 'cpu' && name !== 'memory') {
     notes.push(`The resource "${name}" is left out: metrics.k8s.io reports only cpu and memory.`);
@@ -63,7 +88,7 @@ function convertResource(
   }
   const percent = target.averageUtilization;
   if (target.averageValue !== undefined || percent === undefined) {
-    const capacity = capacityOf(target, 'averageValue', name, 'averageUtilization or averageValue');
+    const capacity = capacityOf(target, 'averageValue', path, 'averageUtilization or averageValue');
     return { type: 'Resource', desiredLoad: 1, resource: { name, container, capacity } };
   }
   if (percent <= MAX_PERCENT) return { type: 'Resource', desiredLoad: percent / 100, resource: { name, container } };
@@ -71,7 +96,8 @@ function convertResource(
   const tooHigh = `${percent}% of the ${name} request is more than a desiredLoad can hold`;
   const request = requestOf(name, container);
   if (request === undefined) {
-    throw new InputError(
+    throw fieldError(
+      [...path, 'averageUtilization'],
       `${tooHigh}. Add the target's manifest to the input, so that its request can be read, ` +
         `or change the target to an averageValue of ${percent / 100} times the request`,
     );
@@ -85,12 +111,12 @@ function convertResource(
 function capacityOf(
   target: HpaTarget,
   field: 'value' | 'averageValue',
-  name: string,
+  path: Path,
   wanted: string = field,
 ): string | number {
   const amount = target[field];
   if (amount === undefined || parseQuantity(amount) === 0) {
-    throw new InputError(`the target of the metric "${name}" needs ${wanted} above 0`);
+    throw fieldError([...path, field], `the target needs ${wanted} above 0`);
   }
   // The API server takes a bare number only if it is whole, and an int-or-string holds 32 bits.
   return typeof amount === 'number' && Number.isInteger(amount) && amount < 2 ** 31 ? amount : String(amount);

@@ -2,25 +2,25 @@
 import * as z from 'zod';
 import { percentage, quantity, reference, selector, type HpaMetric, type HpaTarget } from './schema.ts';
 
-const resource = z.strictObject({
+const resource = z.object({
   name: z.string(),
   targetAverageUtilization: percentage.optional(),
   targetAverageValue: quantity.optional(),
 });
 
 const oldMetric = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('Resource'), resource }),
-  z.strictObject({
+  z.object({ type: z.literal('Resource'), resource }),
+  z.object({
     type: z.literal('ContainerResource'),
     containerResource: resource.extend({ container: z.string() }),
   }),
-  z.strictObject({
+  z.object({
     type: z.literal('Pods'),
-    pods: z.strictObject({ metricName: z.string(), selector: selector.optional(), targetAverageValue: quantity }),
+    pods: z.object({ metricName: z.string(), selector: selector.optional(), targetAverageValue: quantity }),
   }),
-  z.strictObject({
+  z.object({
     type: z.literal('Object'),
-    object: z.strictObject({
+    object: z.object({
       target: reference,
       metricName: z.string(),
       selector: selector.optional(),
@@ -28,9 +28,9 @@ const oldMetric = z.discriminatedUnion('type', [
       averageValue: quantity.optional(),
     }),
   }),
-  z.strictObject({
+  z.object({
     type: z.literal('External'),
-    external: z.strictObject({
+    external: z.object({
       metricName: z.string(),
       metricSelector: selector.optional(),
       targetValue: quantity.optional(),

@@ -1,70 +1,55 @@
 /** Reads a HorizontalPodAutoscaler of any version into the shape of autoscaling/v2. */
 import * as z from 'zod';
-import { InputError } from '../../input-error.ts';
+import { HPA } from '../../input/autoscalers.ts';
+import { check, fieldError } from '../../input/fields.ts';
 import type { Manifest } from '../../input/manifests.ts';
+import { checkObject, objectSchema, type KubeObject } from '../../input/object.ts';
 import { oldMetrics } from './old-metrics.ts';
-import { behavior, check, commonSpec, hpaSpec, percentage, quantity, type HpaMetric, type HpaSpec } from './schema.ts';
+import { behavior, commonSpec, hpaSpec, percentage, quantity, type HpaMetric, type HpaSpec } from './schema.ts';
 
 /** Older versions keep the fields that they lack in annotations with this prefix. */
-export const FIELD_ANNOTATION = 'autoscaling.alpha.kubernetes.io/';
+const FIELD_ANNOTATION = 'autoscaling.alpha.kubernetes.io/';
 const DEFAULT_CPU_PERCENT = 80;
 
-const texts = z.record(z.string(), z.string({ error: 'write the value in quotes' })).default({});
-const metadata = z.object({
-  name: z
-    .string()
-    .max(253)
-    .regex(
-      /^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$/,
-      'write lower-case letters, digits, "-" and "."',
-    ),
-  namespace: z
-    .string()
-    .regex(/^([a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?)?$/, 'write lower-case letters, digits and "-"')
-    .optional(),
-  labels: texts,
-  annotations: texts,
-  ownerReferences: z.array(z.object({ kind: z.string(), name: z.string() })).default([]),
-});
+const VERSIONS = ['v2', 'v2beta2', 'v2beta1', 'v1'].map((version) => `autoscaling/${version}`);
+const v2 = objectSchema(HPA, VERSIONS, hpaSpec);
+const v2beta1 = objectSchema(HPA, VERSIONS, commonSpec.extend({ metrics: oldMetrics }));
+const v1 = objectSchema(HPA, VERSIONS, commonSpec.extend({ targetCPUUtilizationPercentage: percentage.optional() }));
+const optionalBehavior = behavior.optional();
 
-export interface Hpa {
-  readonly metadata: z.output<typeof metadata>;
-  /** It has at least one metric. `behavior` is as it was written, without defaults. */
-  readonly spec: HpaSpec;
-}
+const ONLY_IN_V2 = 'It belongs under spec, with "apiVersion: autoscaling/v2"';
+const HINTS = { metrics: ONLY_IN_V2, behavior: ONLY_IN_V2 };
+
+/** Its spec has at least one metric. `behavior` is as it was written, without defaults. */
+export type Hpa = KubeObject<HpaSpec>;
 
 type Annotations = Hpa['metadata']['annotations'];
 
-export function isHpa({ object }: Manifest): boolean {
-  return object.kind === 'HorizontalPodAutoscaler';
+/** Throws FieldError. */
+export function parseHpa(manifest: Manifest): Hpa {
+  const { metadata, spec } = asV2(manifest);
+  return { metadata, spec: spec.metrics.length > 0 ? spec : { ...spec, metrics: [cpuAt(DEFAULT_CPU_PERCENT)] } };
 }
 
-/** Throws InputError, whose message names the field and leaves it to the caller to name the manifest. */
-export function parseHpa({ object }: Manifest): Hpa {
-  const meta = check(metadata, object.metadata, 'metadata');
-  const spec = specOf(object.apiVersion, object.spec, meta.annotations);
-  return { metadata: meta, spec: spec.metrics.length > 0 ? spec : { ...spec, metrics: [cpuAt(DEFAULT_CPU_PERCENT)] } };
-}
-
-function specOf(apiVersion: unknown, spec: unknown, annotations: Annotations): HpaSpec {
-  switch (apiVersion) {
-    case 'autoscaling/v2':
-      return check(hpaSpec, spec, 'spec');
-    case 'autoscaling/v2beta2':
-      return withTolerances(check(hpaSpec, spec, 'spec'), annotations);
-    case 'autoscaling/v2beta1':
-      return withBehavior(check(commonSpec.extend({ metrics: oldMetrics }), spec, 'spec'), annotations);
+function asV2(manifest: Manifest): Hpa {
+  switch (manifest.object.apiVersion) {
     case 'autoscaling/v1': {
-      const v1Spec = commonSpec.extend({ targetCPUUtilizationPercentage: percentage.optional() });
-      const { targetCPUUtilizationPercentage: percent, ...common } = check(v1Spec, spec, 'spec');
-      const others = jsonAnnotation(oldMetrics, annotations, 'metrics');
-      return withBehavior(
-        { ...common, metrics: percent === undefined ? others : [...others, cpuAt(percent)] },
-        annotations,
-      );
+      const { metadata, spec } = checkObject(v1, manifest, HINTS);
+      const { targetCPUUtilizationPercentage: percent, ...common } = spec;
+      const others = jsonAnnotation(oldMetrics, metadata.annotations, 'metrics');
+      const metrics = percent === undefined ? others : [...others, cpuAt(percent)];
+      return { metadata, spec: withBehavior({ ...common, metrics }, metadata.annotations) };
+    }
+    case 'autoscaling/v2beta1': {
+      const { metadata, spec } = checkObject(v2beta1, manifest, HINTS);
+      return { metadata, spec: withBehavior(spec, metadata.annotations) };
+    }
+    case 'autoscaling/v2beta2': {
+      const { metadata, spec } = checkObject(v2, manifest);
+      return { metadata, spec: withTolerances(spec, metadata.annotations) };
     }
     default:
-      throw new InputError('apiVersion: write autoscaling/v2, v2beta2, v2beta1 or v1');
+      return checkObject(v2, manifest);
   }
 }
 
@@ -73,10 +58,7 @@ function cpuAt(averageUtilization: number): HpaMetric {
 }
 
 function withBehavior(spec: HpaSpec, annotations: Annotations): HpaSpec {
-  return withTolerances(
-    { ...spec, behavior: jsonAnnotation(behavior.optional(), annotations, 'behavior') },
-    annotations,
-  );
+  return withTolerances({ ...spec, behavior: jsonAnnotation(optionalBehavior, annotations, 'behavior') }, annotations);
 }
 
 function withTolerances(spec: HpaSpec, annotations: Annotations): HpaSpec {
@@ -86,7 +68,7 @@ function withTolerances(spec: HpaSpec, annotations: Annotations): HpaSpec {
     ['scaleDown', 'scale-down-tolerance'],
   ] as const) {
     const key = FIELD_ANNOTATION + name;
-    const tolerance = check(quantity.optional(), annotations[key], key);
+    const tolerance = check(quantity.optional(), annotations[key], ['metadata', 'annotations', key], 'ignore');
     if (tolerance !== undefined) behavior = { ...behavior, [direction]: { ...behavior?.[direction], tolerance } };
   }
   return { ...spec, behavior };
@@ -101,7 +83,7 @@ function jsonAnnotation<T>(schema: z.ZodType<T>, annotations: Annotations, name:
     const json = name === 'behavior' ? text?.replace(/"[A-Z](?=\w*"\s*:)/g, (start) => start.toLowerCase()) : text;
     value = json === undefined ? undefined : JSON.parse(json);
   } catch {
-    throw new InputError(`${key}: the annotation is not valid JSON`);
+    throw fieldError(['metadata', 'annotations', key], 'the annotation is not valid JSON');
   }
-  return check(schema, value, key);
+  return check(schema, value, ['metadata', 'annotations', key]);
 }

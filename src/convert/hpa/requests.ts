@@ -1,9 +1,10 @@
 /** Finds the requests of an HPA's target, where the input holds the target's manifest too. */
 import * as z from 'zod';
 import type { Manifest } from '../../input/manifests.ts';
+import type { KubeObject } from '../../input/object.ts';
 import { parseQuantity } from '../../kube/quantity.ts';
 import type { RequestOf } from './convert-metric.ts';
-import type { Hpa } from './parse.ts';
+import type { HpaReference } from './schema.ts';
 
 const resources = z.object({ requests: z.record(z.string(), z.union([z.string(), z.number()])).nullish() }).nullish();
 const containers = z.array(z.object({ name: z.string(), restartPolicy: z.string().nullish(), resources }));
@@ -14,7 +15,10 @@ const workload = z.object({
   }),
 });
 
-export function requestsIn(manifests: readonly Manifest[], { metadata, spec: { scaleTargetRef } }: Hpa): RequestOf {
+export function requestsIn(
+  manifests: readonly Manifest[],
+  { metadata, spec: { scaleTargetRef } }: KubeObject<{ scaleTargetRef: HpaReference }>,
+): RequestOf {
   return (resource, containerName) => {
     const pod = manifests
       .filter(({ object }) => object.kind === scaleTargetRef.kind)

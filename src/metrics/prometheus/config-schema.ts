@@ -2,6 +2,8 @@
 import * as z from 'zod';
 import { NAMESPACE_NAME } from '../../kube/resource.ts';
 import { InputError } from '../../input-error.ts';
+import type { Document } from '../../input/documents.ts';
+import type { Place } from '../../input/place.ts';
 
 const path = z.string().min(1, 'write the path of a file');
 /** A tenant's ID is often a number. */
@@ -64,21 +66,29 @@ const config = z.strictObject({
 
 export type SourceSettings = z.output<typeof source>;
 
-export function parseConfig(document: unknown, file: string): Record<string, SourceSettings> {
-  const { data, error } = config.safeParse(document, {
+export function parseConfig({ value, place }: Document): Record<string, SourceSettings> {
+  const { data, error } = config.safeParse(value, {
     error: (issue) => (issue.input === undefined ? 'this key is required' : undefined),
   });
   if (data !== undefined) return data.prometheus?.sources ?? {};
-  throw new InputError(`${file}: ${error.issues.flatMap(describe).slice(0, 10).join('; ')}.`);
+  throw new InputError(
+    `${error.issues
+      .flatMap((issue) => describe(issue, place))
+      .slice(0, 10)
+      .join('; ')}.`,
+  );
 }
 
-function describe(issue: z.core.$ZodIssue): string[] {
+function describe(issue: z.core.$ZodIssue, place: Place): string[] {
   // `password:secret`, with its space forgotten, is all one key.
-  const at = (...keys: PropertyKey[]): string => keys.map((key) => String(key).replace(/[^\w.-].*/s, '...')).join('.');
+  const at = (...keys: PropertyKey[]): string =>
+    `${place.at(keys).where}: ${keys.map((key) => String(key).replace(/[^\w.-].*/s, '...')).join('.')}`;
   if (issue.code === 'unrecognized_keys')
     return issue.keys.map((key) => `${at(...issue.path, key)}: there is no such key`);
   const { message } = (issue.code === 'invalid_key' ? issue.issues[0] : undefined) ?? issue;
   return [
-    issue.path.length === 0 ? 'write a mapping that begins with "prometheus:"' : `${at(...issue.path)}: ${message}`,
+    issue.path.length === 0
+      ? `${place.where}: write a mapping that begins with "prometheus:"`
+      : `${at(...issue.path)}: ${message}`,
   ];
 }

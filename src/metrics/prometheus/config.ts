@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { unescape } from 'node:querystring';
 import { Readable } from 'node:stream';
 import { InputError } from '../../input-error.ts';
+import type { Document } from '../../input/documents.ts';
 import { readText } from '../../input/text.ts';
 import { parseConfig, type SourceSettings } from './config-schema.ts';
 import { checkTls, CredentialError, readCredentials } from './credentials.ts';
@@ -37,41 +38,49 @@ export async function loadPrometheusSources(flags: {
   const { prometheusUrl, configPath } = flags;
   const sources = new Map<string, PrometheusSource>();
   if (configPath !== undefined) {
-    for (const [name, settings] of Object.entries(await readConfig(configPath))) {
-      const where = `${configPath}: prometheus.sources.${name}`;
-      sources.set(name, await checked(sourceOf(name, settings, dirname(configPath), where), where));
+    const document = await readConfig(configPath);
+    for (const [name, settings] of Object.entries(parseConfig(document))) {
+      const place = document.place.at(['prometheus', 'sources', name]);
+      const whereIs: WhereIs = (...keys) => `${place.at(keys).where}: prometheus.sources.${name}`;
+      sources.set(name, await checked(sourceOf(name, settings, dirname(configPath), whereIs), whereIs()));
     }
   }
   if (prometheusUrl !== undefined) {
     if (sources.has('default')) {
       throw new InputError('Both --prometheus-url and --config define the source "default". Keep one of the two.');
     }
-    sources.set('default', sourceOf('default', { url: prometheusUrl }, '.', '--prometheus-url'));
+    sources.set(
+      'default',
+      sourceOf('default', { url: prometheusUrl }, '.', () => '--prometheus-url'),
+    );
   }
   return sources;
 }
 
-async function readConfig(path: string): Promise<Record<string, SourceSettings>> {
+async function readConfig(path: string): Promise<Document> {
   // On demand, since an operator without a config file need not hold a YAML parser.
   const { parseDocuments } = await import('../../input/documents.ts');
   const text = await readText(path === '-' ? './-' : path, Readable.from([]), MAX_CONFIG_BYTES);
   const [first, second] = parseDocuments(text, path);
   if (first === undefined) throw new InputError(`${path} is empty. Define prometheus.sources, or leave --config out.`);
-  if (second !== undefined) throw new InputError(`${path}, line ${second.line}: write one document, not several.`);
-  return parseConfig(first.value, path);
+  if (second !== undefined) throw new InputError(`${second.place.where}: write one document, not several.`);
+  return first;
 }
 
-function sourceOf(name: string, settings: SourceSettings, folder: string, where: string): PrometheusSource {
+/** How messages name a source, or a key of it. */
+type WhereIs = (...keys: string[]) => string;
+
+function sourceOf(name: string, settings: SourceSettings, folder: string, whereIs: WhereIs): PrometheusSource {
   const { bearerTokenFile, basicAuth, tls, headers = {}, namespaces, timeoutSeconds } = settings;
-  const { url, user } = parseUrl(settings.url, where);
+  const { url, user } = parseUrl(settings.url, whereIs('url'));
   const authHeader = Object.keys(headers).find((header) => header.toLowerCase() === 'authorization');
   if ([user, bearerTokenFile, basicAuth, authHeader].filter((way) => way !== undefined).length > 1) {
     throw new InputError(
-      `${where}: use only one of bearerTokenFile, basicAuth, an Authorization header and a user in the url.`,
+      `${whereIs()}: use only one of bearerTokenFile, basicAuth, an Authorization header and a user in the url.`,
     );
   }
   if (url.protocol === 'http:' && Object.keys(tls ?? {}).length > 0) {
-    throw new InputError(`${where}: tls has no effect unless the url begins with https://.`);
+    throw new InputError(`${whereIs('tls')}: tls has no effect unless the url begins with https://.`);
   }
   const absolute = (path: string | undefined): string | undefined => path && resolve(folder, path);
   const located = (secret: Secret): Secret =>

@@ -1,4 +1,4 @@
-import { FIELD_ANNOTATION, type Hpa } from './parse.ts';
+import type { ObjectMetadata } from '../input/object.ts';
 
 type Texts = Readonly<Record<string, string>>;
 
@@ -22,36 +22,28 @@ const OWNER_MARKS = [
   /^kapp\.k14s\.io\/(app|association|identity|original(-diff-md5)?)$/,
   /^objectset\.rio\.cattle\.io\//,
 ];
-const LAST_APPLIED = 'kubectl.kubernetes.io/last-applied-configuration';
+/** Notes of kubectl's, and settings of the old autoscaler's. */
+const SPENT = /^(kubectl\.kubernetes\.io\/last-applied-configuration$|autoscaling\.alpha\.kubernetes\.io\/)/;
 
 export function convertMetadata(
-  { name, namespace, labels, annotations, ownerReferences }: Hpa['metadata'],
+  { name, namespace, labels, annotations, ownerReferences }: ObjectMetadata,
   notes: string[],
 ): Metadata {
   const keys = [...Object.keys(labels), ...Object.keys(annotations)];
   const marks = keys.filter(isOwnerMark);
   if (marks.length > 0) {
     notes.push(
-      `The marks of the tool that manages the HPA are left out (${marks.join(', ')}). Replace the HPA in that tool's source.`,
+      `The marks of the tool that manages it are left out (${marks.join(', ')}). Replace it in that tool's source.`,
     );
-  }
-  if (keys.some((key) => key.startsWith('metric-config.'))) {
-    notes.push('An adapter that reads metric-config annotations from HPAs stops collecting when the HPA goes.');
   }
   for (const { kind } of ownerReferences) {
-    notes.push(
-      kind === 'ScaledObject'
-        ? "A KEDA ScaledObject owns the HPA and serves its external metrics, which go when it does. Use another source, such as Prometheus. KEDA's scaling to zero is not in the HPA, so it is not carried over."
-        : `The HPA has an owner, of kind ${kind}, which may create it again. Turn autoscaling off there.`,
-    );
+    notes.push(`It has an owner, of kind ${kind}, which may create it again. Turn autoscaling off there.`);
   }
   return { name, namespace: namespace || undefined, labels: kept(labels), annotations: kept(annotations) };
 }
 
 function kept(texts: Texts): Texts | undefined {
-  const entries = Object.entries(texts).filter(
-    ([key]) => key !== LAST_APPLIED && !key.startsWith(FIELD_ANNOTATION) && !isOwnerMark(key),
-  );
+  const entries = Object.entries(texts).filter(([key]) => !SPENT.test(key) && !isOwnerMark(key));
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
