@@ -22,3 +22,11 @@ test.each([
   expect(band).toMatchObject({ source, delta: expect.closeTo(delta, 4), epsilon: expect.closeTo(delta / 0.8, 4) });
   expect(band.chernoffDelta === undefined).toBe(replicas < 12);
 });
+
+test('a fleet at zero has the default cap', () => {
+  expect(bandFor(settingsOf(), 0)).toEqual({ source: 'MaxDelta', delta: 0.05, epsilon: 0.1 });
+});
+
+test('a minDelta under the tuned δ changes nothing', () => {
+  expect(bandFor(settingsOf({ band: { minDelta: 0.001 } }), 1000)).toEqual(bandFor(settingsOf(), 1000));
+});

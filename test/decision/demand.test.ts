@@ -62,3 +62,48 @@ test.each([
 ])('a metric with no usable sample fails with %s', (flaw, reading) => {
   expect(demandFrom(reading, 3, settings)).toEqual({ kind: 'unusable', flaw });
 });
+
+test.each([
+  ['a sample of exactly the greatest age is used', pods(1, 0.9, { sampleAge: 180 }), [1.7, 1.7]],
+  ['a sample with no valid time is not', pods(1, 0.9, { sampleAge: NaN }), [0.8, 1.3]],
+  [
+    'CPU whose window begins as the pod gets Ready is used',
+    pods(1, 0.9, { age: 290, ready: 200, window: 200 }),
+    [1.7, 1.7],
+  ],
+  ['the warm-up ends on time', pods(1, 0.9, { ready: 180 }), [1.7, 1.7]],
+])('%s', (_, third, expected) => {
+  expect(work([...two, ...third])).toEqual(expected);
+});
+
+test('the demand as measured counts every usable sample in full, and says how many pods have none', () => {
+  const members = [
+    ...two,
+    ...pods(1, 0.7, { ready: 60 }),
+    ...pods(1, 0.25, { state: 'failing' }),
+    ...pods(1, undefined),
+  ];
+  expect(demandFrom({ pods: members, unseenPods: 2 }, 7, settings)).toMatchObject({
+    pods: expect.closeTo(3.5),
+    podsWithoutSample: 3,
+  });
+});
+
+test.each([
+  ['samples at the desired load, give or take rounding', [...pods(1, 0.7), ...pods(1, 0.1), ...pods(1, 0.7)], true],
+  ['samples just under it', pods(3, 0.499), false],
+  ['busy samples beside an idle failing pod', [...pods(2, 0.5), ...pods(1, 0, { state: 'failing' })], true],
+  ['a total that fills the pods which serve', { total: 1, pods: [...two, ...pods(1, 0, { state: 'failing' })] }, true],
+  ['a smaller total', { total: 0.99, pods: two }, false],
+])('whether the serving pods are busy: %s', (_, reading, busy) => {
+  expect(demandFrom(reading, 10, settings).servingPodsBusy).toBe(busy);
+});
+
+test.each([
+  ['samples', { pods: pods(2, 0.4, { window: 60 }) }],
+  ['an average', { average: 0.4, window: 60, pods: two }],
+])('for %s from before a removal, each missing pod counts as L0, once', (_, reading) => {
+  expect(work({ ...reading, unseenPods: 1, lastRemoval: 59 }, 6)).toEqual([0.8, 2.8]);
+  expect(work({ ...reading, unseenPods: 1, lastRemoval: 60 }, 6)).toEqual([0.8, 1.3]);
+  expect(work({ ...reading, lastRemoval: 59 }, 1)).toEqual([0.8, 0.8]);
+});

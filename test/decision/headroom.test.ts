@@ -47,3 +47,13 @@ test('one absurd sample does not pin the fleet at its maximum', () => {
 test('headroom does not keep an idle fleet from zero', () => {
   expect(new World(100, { ...AUTO, minReplicas: 0 }).run(HOUR, jumpy).run(330, total(0)).replicas).toBe(0);
 });
+
+test('a rise during missed cycles, or across a step back of the clock, is not known to be sudden', () => {
+  const spareAfter = (lateMs) => {
+    const world = new World(100, AUTO).run(60, total(50));
+    world.nowMs += lateMs;
+    return spare(world.run(60, total(60)), 60);
+  };
+  expect(spareAfter(7500)).toBeGreaterThan(1);
+  expect([7501, -15_001].map(spareAfter)).toEqual([expect.closeTo(0), expect.closeTo(0)]);
+});

@@ -77,3 +77,66 @@ describe('zero', () => {
     expect([world.counts, world.reason]).toEqual([[0], 'ScalingDisabled']);
   });
 });
+
+describe('a decision says what it wanted and what held it back', () => {
+  const coordinated = { draws: 'Coordinated', ...NO_DOWN_WINDOW };
+  const stepOfFour = { behavior: { scaleUp: { policies: [perMinute('Pods', 4)] } } };
+
+  test.each([
+    ['the minimum', { minReplicas: 5 }, 2, 5, 'TooFewReplicas'],
+    ['nothing, at the minimum itself', { minReplicas: 5 }, 5, 5, undefined],
+    ['nothing, at the maximum itself', { maxReplicas: 20 }, 20, 20, undefined],
+    ['nothing, for exactly the step that a policy allows', stepOfFour, 14, 14, undefined],
+    ['the maximum, where it is tighter than a policy', { ...stepOfFour, maxReplicas: 12 }, 20, 12, 'TooManyReplicas'],
+  ])('%s', (_, spec, wanted, to, limitedBy) => {
+    const { last } = new World(10, { ...coordinated, ...spec }).cycle(total(wanted / 2));
+    expect([last.proposal.replicas, last.to, last.limitedBy]).toEqual([wanted, to, limitedBy]);
+  });
+
+  test('the bound that a count was outside of', () => {
+    expect(new World(50, { maxReplicas: 10 }).cycle(FAILED).last.limitedBy).toBe('TooManyReplicas');
+  });
+
+  test('the last pod, when every coin says to leave', () => {
+    const world = new World(3, { ...coordinated, draws: 'Independent', minReplicas: 0, metrics: [QUEUE] });
+    expect(world.cycle(total(1e-9)).last).toMatchObject({ proposal: { replicas: 0 }, to: 1, limitedBy: 'LastPod' });
+  });
+});
+
+describe('the longest period of a policy', () => {
+  test('counts every change in it, and none before it', () => {
+    const world = paced(10, 'scaleUp', { policies: [{ type: 'Pods', value: 4, periodSeconds: 1800 }] });
+    world.run(1785, total(6)).cycle(total(50));
+    expect(world.counts).toEqual([10, 12, 14]);
+    expect(world.run(900, total(50)).counts).toEqual([10, 12, 14, 16]);
+  });
+});
+
+describe('a fleet at its own zero', () => {
+  function asleep(spec = {}) {
+    const world = new World(0, { minReplicas: 0, metrics: [QUEUE], ...spec });
+    world.ownsZero = true;
+    return world;
+  }
+
+  test('rests with no demand, and has no load', () => {
+    const { last, reason } = asleep().cycle(total(0));
+    expect([last.to, reason, last.load]).toEqual([0, 'NoDemand', undefined]);
+  });
+
+  test('wakes only on demand that lasts through the up window', () => {
+    const world = asleep({ behavior: { scaleUp: { stabilizationWindowSeconds: 30 } } }).run(30, total(2));
+    expect([world.replicas, world.reason]).toEqual([0, 'ScaleUpStabilized']);
+    expect(world.cycle(total(2)).last).toMatchObject({ to: 4, proposal: { kind: 'Wake' } });
+  });
+
+  test('goes to its fallback when its metrics fail', () => {
+    const world = asleep({ fallback: { afterSeconds: 0, replicas: 3 } });
+    expect(world.cycle(FAILED).last).toMatchObject({ to: 3, proposal: { kind: 'Fallback' } });
+    expect(world.cycle(FAILED).reason).toBe('NoMetrics');
+  });
+
+  test('goes to a minimum that has been raised', () => {
+    expect(asleep({ minReplicas: 2 }).cycle(total(0)).replicas).toBe(2);
+  });
+});

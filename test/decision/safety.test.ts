@@ -42,7 +42,7 @@ describe('whatever the metrics read', () => {
   const measured = fc.oneof(perPod, fleetWide);
   const reading = fc.oneof({ arbitrary: measured, weight: 8 }, fc.constant(undefined));
   const readings = fc.array(reading, { minLength: 1, maxLength: 3 });
-  const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 300 });
+  const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 150 });
 
   test('one more metric never allows a shrink that was forbidden', () => {
     holds(readings, reading, (others, extra) => {

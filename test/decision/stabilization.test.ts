@@ -59,3 +59,31 @@ test('the history stays small however long a scaler runs', () => {
   expect(world.history.downWindow.entries.length).toBeLessThanOrEqual(20);
   expect(world.history.changes.length).toBeLessThanOrEqual(120);
 });
+
+test('a cycle that is up to half a period late counts in full, and a later one as one period', () => {
+  function cyclesToShrink(gapMs) {
+    const world = new World(100, { ...coordinated, behavior: { scaleDown: { stabilizationWindowSeconds: 90 } } });
+    let cycles = 0;
+    for (; world.replicas === 100 && cycles < 20; cycles++) world.cycle(shared(10)).nowMs += gapMs - 15_000;
+    return cycles;
+  }
+  expect([22_500, 22_501].map(cyclesToShrink)).toEqual([5, 7]);
+});
+
+test('a clock that steps back neither fills the window nor empties it', () => {
+  const world = new World(100, coordinated).run(300, shared(10));
+  world.nowMs -= 3_600_000;
+  expect(world.cycle(shared(10)).replicas).toBe(100);
+  expect(world.cycle(shared(10)).replicas).toBe(20);
+});
+
+test('a new scaler grows only after it has observed a whole up window', () => {
+  const world = new World(10, { ...coordinated, behavior: { scaleUp: { stabilizationWindowSeconds: 60 } } });
+  expect([world.run(60, shared(10)).replicas, world.reason]).toEqual([10, 'ScaleUpStabilized']);
+  expect(world.cycle(shared(10)).replicas).toBe(20);
+});
+
+test('demand in the band within the window holds a shrink, though it was under the count', () => {
+  const world = new World(100, coordinated).run(600, shared(47.5)).run(285, shared(10));
+  expect([world.counts, world.reason]).toEqual([[100], 'ScaleDownStabilized']);
+});
