@@ -1,12 +1,36 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { noImportCycle } from './scripts/no-import-cycle.js';
 
-/** Keeps a layer from importing anything that matches one of the patterns. */
+/** Lowest first. A folder may import only from those before it. */
+const FOLDERS = [
+  'tuner',
+  'decision',
+  'kube',
+  'input',
+  'api',
+  'metrics',
+  'controller',
+  'operator',
+  'explain',
+  'convert',
+  'traces',
+  'simulator',
+  'html',
+  'library',
+  'cli',
+];
+const STAGES = ['cache', 'state', 'observe', 'decide', 'apply', 'report'];
+
+/** Keeps a folder from importing anything that matches the pattern. */
 const layer = (folder, regex, message) => ({
   files: [`src/${folder}/**/*.ts`],
   rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
 });
+const after = (order, name) => order.slice(order.indexOf(name) + 1);
+const below = (folder, higher) =>
+  layer(folder, `^(\\.\\./)+(${higher.join('|')})/`, 'That is a higher layer: see docs/architecture.md.');
 
 export default defineConfig(
   { ignores: ['dist', 'coverage'] },
@@ -27,7 +51,14 @@ export default defineConfig(
       'max-lines': ['error', { max: 300, skipBlankLines: true }],
     },
   },
+  {
+    files: ['src/**/*.ts'],
+    plugins: { depas: { rules: { 'no-import-cycle': noImportCycle } } },
+    rules: { 'depas/no-import-cycle': 'error' },
+  },
+  FOLDERS.map((folder) => below(folder, after(FOLDERS, folder))),
+  STAGES.map((stage) => below(`controller/${stage}`, [...after(STAGES, stage), ...after(FOLDERS, 'controller')])),
   layer('tuner', '^(?!\\./)', 'The tuner imports nothing.'),
   layer('decision', '^(?!\\./|\\.\\./tuner/|pure-rand/)', 'The decision is pure: it may use only the tuner.'),
-  layer('kube', '/(api|decision|metrics|controller|operator|cli)/', 'src/kube knows nothing of DEPAS.'),
+  below('kube', FOLDERS),
 );

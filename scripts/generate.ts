@@ -3,9 +3,15 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { crdFiles } from './generated/crd.ts';
 import { deployFiles } from './generated/deploy.ts';
+import { reasonFiles } from './generated/reasons.ts';
 import { referenceFiles } from './generated/reference.ts';
 
-for (const [path, text] of Object.entries({ ...crdFiles(), ...referenceFiles(), ...(await deployFiles()) })) {
+for (const [path, text] of Object.entries({
+  ...crdFiles(),
+  ...referenceFiles(),
+  ...reasonFiles(),
+  ...(await deployFiles()),
+})) {
   if (existsSync(path) && readFileSync(path, 'utf8') === text) continue;
   if (process.argv.includes('--check')) {
     console.error(`${path} is stale: run "npm run generate".`);

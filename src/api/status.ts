@@ -104,3 +104,26 @@ export type MetricStatus = z.output<typeof metric>;
 export function conditionOf(status: ScalerStatus | undefined, type: string): Condition | undefined {
   return status?.conditions?.find((condition) => condition.type === type);
 }
+
+export type ConditionUpdate = Pick<Condition, 'type' | 'status' | 'reason' | 'message'>;
+
+/** `lastTransitionTime` moves only when the status does. */
+export function stamp(
+  updates: readonly ConditionUpdate[],
+  before: ScalerStatus,
+  generation: number,
+  nowMs: number,
+): Condition[] {
+  return updates.map(({ type, status, reason, message }) => {
+    const old = conditionOf(before, type);
+    const same = old?.status === status;
+    if (same && old.reason === reason && old.message === message && old.observedGeneration === generation) return old;
+    const lastTransitionTime = same ? old.lastTransitionTime : timestamp(nowMs);
+    return { type, status, reason, message, lastTransitionTime, observedGeneration: generation };
+  });
+}
+
+/** RFC 3339 to the second, like Kubernetes' own times. */
+export function timestamp(ms: number): string {
+  return `${new Date(ms).toISOString().slice(0, 19)}Z`;
+}

@@ -2,7 +2,7 @@ import { SCALERS } from '../api/scaler.ts';
 import { hasStatus } from '../kube/errors.ts';
 import type { Resource } from '../kube/resource.ts';
 import { messageOf } from '../message-of.ts';
-import type { Problem } from './problem.ts';
+import type { Reason, Why } from '../api/reasons.ts';
 
 interface Attempt {
   readonly verbs: string;
@@ -11,7 +11,7 @@ interface Attempt {
 }
 
 /** Puts a failed request into words, with the cure where we know one. `reason` serves unless RBAC refused it. */
-export function describeFailure(error: unknown, { verbs, resource, subresource }: Attempt, reason: string): Problem {
+export function describeFailure(error: unknown, { verbs, resource, subresource }: Attempt, reason: Reason): Why {
   const what = subresource === undefined ? resource.plural : `${resource.plural}/${subresource}`;
   if (hasStatus(error, 403) && /cannot \w+ resource/.test(messageOf(error))) {
     return {

@@ -4,7 +4,7 @@ import type { Decision, HoldReason, Observation, Proposal } from './decision.ts'
 import { draw, snapToWhole } from './draws.ts';
 import type { History } from './history.ts';
 import { clamp, limit, type Limited } from './limits.ts';
-import { outlookFor, type Outlook } from './outlook.ts';
+import { estimateDemand, type Estimate } from './estimate.ts';
 import type { Random } from './random.ts';
 import type { Settings } from './settings.ts';
 
@@ -28,23 +28,23 @@ export function decide(
 ): { decision: Decision; history: History } {
   const from = observation.replicas;
   const band = bandFor(settings, from);
-  const { outlook, history } = outlookFor(settings, observation, past);
+  const { estimate, history } = estimateDemand(settings, observation, past);
   const cycle = { settings, observation, history, epsilon: band.epsilon, random };
-  const proposal = propose(cycle, outlook);
+  const proposal = propose(cycle, estimate);
   const { to, limitedBy } = applyLimits(cycle, proposal);
-  const load = outlook === undefined || from === 0 ? undefined : (outlook.pods / from) * settings.desiredLoad;
+  const load = estimate === undefined || from === 0 ? undefined : (estimate.pods / from) * settings.desiredLoad;
   return { decision: { from, to, limitedBy, proposal, band, load }, history };
 }
 
-function propose(cycle: Cycle, outlook: Outlook | undefined): Proposal {
+function propose(cycle: Cycle, estimate: Estimate | undefined): Proposal {
   const { replicas, ownsZero } = cycle.observation;
   if (replicas === 0 && !ownsZero) return hold(cycle, 'ScalingDisabled');
   const { to } = clamp(cycle.settings, replicas);
   if (to !== replicas) return { kind: 'Clamp', replicas: to };
-  if (outlook === undefined) return proposeBlind(cycle);
-  if (replicas === 0) return proposeAtZero(cycle, outlook);
+  if (estimate === undefined) return proposeBlind(cycle);
+  if (replicas === 0) return proposeAtZero(cycle, estimate);
 
-  const { growing, shrinking } = outlook;
+  const { growing, shrinking } = estimate;
   if (side(cycle, growing.now) === 'above') {
     const pods = growing.stabilized;
     return pods !== undefined && side(cycle, pods) === 'above'
@@ -52,7 +52,7 @@ function propose(cycle: Cycle, outlook: Outlook | undefined): Proposal {
       : hold(cycle, 'ScaleUpStabilized');
   }
   if (side(cycle, shrinking.now) !== 'below') {
-    return hold(cycle, side(cycle, outlook.pods) === 'inside' ? 'InBand' : 'DoubtfulSamples');
+    return hold(cycle, side(cycle, estimate.pods) === 'inside' ? 'InBand' : 'DoubtfulSamples');
   }
   return proposeShrink(cycle, shrinking.stabilized);
 }
@@ -71,7 +71,7 @@ function proposeShrink(cycle: Cycle, pods: number | undefined): Proposal {
   return pods === 0 && cycle.settings.minReplicas === 0 ? { kind: 'Sleep', replicas: 0 } : drawFor(cycle, pods);
 }
 
-function proposeAtZero(cycle: Cycle, { growing }: Outlook): Proposal {
+function proposeAtZero(cycle: Cycle, { growing }: Estimate): Proposal {
   if (growing.now === 0) return hold(cycle, 'NoDemand');
   const replicas = Math.ceil(snapToWhole(growing.stabilized ?? 0));
   return replicas > 0 ? { kind: 'Wake', replicas } : hold(cycle, 'ScaleUpStabilized');

@@ -1,3 +1,4 @@
+import { LIMITS, why } from '../api/reasons.ts';
 import type { DecisionRecord } from '../api/status.ts';
 import { percent } from './percent.ts';
 
@@ -8,14 +9,6 @@ const CAUSES: Readonly<Record<string, string>> = {
   Sleep: 'There was no demand.',
 };
 
-const LIMITS: Readonly<Record<string, string>> = {
-  TooManyReplicas: 'maxReplicas',
-  TooFewReplicas: 'minReplicas',
-  ScaleUpLimit: 'behavior.scaleUp',
-  ScaleDownLimit: 'behavior.scaleDown',
-  LastPod: 'the rule that draws never remove the last pod',
-};
-
 export function describeDecision(decision: DecisionRecord, nowMs: number): string {
   const { time, from, to, cause = 'Draw', proposed, limitedBy, dryRun } = decision;
   const sentences = [
@@ -23,7 +16,8 @@ export function describeDecision(decision: DecisionRecord, nowMs: number): strin
     CAUSES[cause] ?? describeDraws(decision),
   ];
   if (limitedBy !== undefined && proposed !== undefined && cause !== 'Clamp') {
-    sentences.push(`That would have made ${proposed}, but ${LIMITS[limitedBy] ?? limitedBy} held it to ${to}.`);
+    const limit = limitedBy in LIMITS ? why(limitedBy as keyof typeof LIMITS, { n: to }).message : limitedBy;
+    sentences.push(`That would have made ${proposed}, but ${limit}.`);
   }
   return sentences.join(' ');
 }

@@ -1,4 +1,5 @@
 import { parseSpec } from '../api/parse-spec.ts';
+import { settingsOf } from '../api/settings.ts';
 import type { ScalingRules, Settings } from '../decision/settings.ts';
 
 /** The fields of a DepasScaler's spec that a decision reads. Only `maxReplicas` is required. */
@@ -21,20 +22,5 @@ const CALLERS_PART = {
 export function createSettings(input: SettingsInput): Settings {
   const parsed = parseSpec({ ...CALLERS_PART, ...input }, 'refuse');
   if (parsed.kind === 'invalid') throw new RangeError(parsed.message);
-  const { spec } = parsed;
-  return {
-    minReplicas: spec.minReplicas,
-    maxReplicas: spec.maxReplicas,
-    desiredLoad: spec.desiredLoad,
-    correctnessProbability: spec.correctnessProbability,
-    band: spec.band,
-    draws: spec.draws,
-    headroom: spec.headroom,
-    periodSeconds: spec.periodSeconds,
-    warmUpSeconds: spec.warmUpSeconds,
-    maxSampleAgeSeconds: spec.maxSampleAgeSeconds,
-    fallback: spec.fallback,
-    behavior: spec.behavior,
-    // An optional field that is left out here would be ignored in silence.
-  } satisfies Record<keyof Settings, unknown>;
+  return settingsOf(parsed.spec);
 }

@@ -1,5 +1,6 @@
 /** What the controller asks of a metric source, and what it gets back. */
 import type { MetricSpec } from '../api/metric-spec.ts';
+import type { SOURCE_PROBLEMS } from '../api/reasons.ts';
 import type { MetricSamples } from '../decision/demand.ts';
 
 /** CPU in cores and memory in bytes. */
@@ -37,18 +38,7 @@ export interface MetricRequest {
   readonly timeoutMs: number;
 }
 
-export type FailureReason =
-  | 'MetricsApiUnavailable'
-  | 'MetricsForbidden'
-  | 'MetricNotFound'
-  | 'MissingRequest'
-  | 'UnknownSource'
-  | 'SourceUnreachable'
-  | 'SourceTimeout'
-  | 'InvalidQuery'
-  | 'InvalidReply'
-  | 'NoData'
-  | 'SeveralSeries';
+export type FailureReason = keyof typeof SOURCE_PROBLEMS;
 
 /** The message names the cause and the cure, and holds no credential and no address of a source. */
 export interface MetricFailure {

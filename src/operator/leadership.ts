@@ -16,19 +16,29 @@ export interface Leadership {
 
 /** Runs a controller whenever this process holds the lease, or all the time if there is none. */
 export function lead(
-  context: Omit<Context, 'leads'>,
+  context: Omit<Context, 'leads' | 'statuses'>,
   telemetry: Telemetry,
   lease: { readonly namespace: string; readonly name: string } | undefined,
 ): Leadership {
+  const startTerm = (leads: () => boolean): Pick<Controller, 'stop'> => {
+    const controller = new Controller({ ...context, leads }, (...cycle) => telemetry.countCycle(...cycle));
+    telemetry.follow(controller);
+    return {
+      stop: (graceMs) => {
+        telemetry.follow(undefined);
+        return controller.stop(graceMs);
+      },
+    };
+  };
   if (lease === undefined) {
     context.log.info('started scaling, without leader election');
-    const only = new Controller({ ...context, leads: () => true }, telemetry);
+    const only = startTerm(() => true);
     return { stop: () => only.stop(STOP_GRACE_MS) };
   }
 
   const identity = `${hostname()}_${randomUUID()}`;
   const log = context.log.child({ lease: `${lease.namespace}/${lease.name}`, identity });
-  let controller: Controller | undefined;
+  let controller: Pick<Controller, 'stop'> | undefined;
   let stopping = false;
   const elector: LeaderElector = new LeaderElector(context.client, {
     ...lease,
@@ -36,7 +46,7 @@ export function lead(
     onStarted: () => {
       if (stopping) return;
       log.info('started leading');
-      controller = new Controller({ ...context, leads: () => elector.isLeader() }, telemetry);
+      controller = startTerm(() => elector.isLeader());
     },
     onStopped: () => {
       log.info('stopped leading');
@@ -44,7 +54,7 @@ export function lead(
       controller = undefined;
     },
     onError: (error) =>
-      log.error(describeFailure(error, { verbs: 'get, create and update', resource: LEASES }, '').message),
+      log.error(describeFailure(error, { verbs: 'get, create and update', resource: LEASES }, 'InternalError').message),
   });
   log.info('waiting for the lease');
   elector.start();

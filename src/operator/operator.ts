@@ -10,7 +10,7 @@ import { messageOf } from '../message-of.ts';
 import type { PrometheusSources } from '../metrics/prometheus/config.ts';
 import { createMetricReader } from '../metrics/reader.ts';
 import { VERSION } from '../version.ts';
-import { Cluster } from '../controller/cache/cluster.ts';
+import { Cache } from '../controller/cache/cache.ts';
 import { Watches } from '../controller/cache/watches.ts';
 import { serveHttp, type HttpAddress } from './http-server.ts';
 import { lead } from './leadership.ts';
@@ -48,7 +48,7 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
     },
   });
   telemetry.followCaches(watches);
-  const cluster = new Cluster(watches, options.scalerSelector);
+  const cache = new Cache(watches, options.scalerSelector);
   const discovery = new Discovery(client);
   const metrics = createMetricReader({ client, discovery, prometheusSources: options.prometheusSources });
   const events = new EventRecorder(client, {
@@ -59,10 +59,10 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
 
   const { server, address } = await serveHttp(options.httpAddress, telemetry, () => watches.problem()?.message);
   log.info({ address, version: VERSION, server: connection.server, namespaces }, 'listening');
-  const started = await Promise.race([cluster.start().then(() => true), stopRequested]);
+  const started = await Promise.race([cache.start().then(() => true), stopRequested]);
   if (started) {
     const lease = leaseName === undefined ? undefined : { namespace: connection.namespace, name: leaseName };
-    const leadership = lead({ client, discovery, cluster, metrics, events, log }, telemetry, lease);
+    const leadership = lead({ client, discovery, cache, metrics, events, log }, telemetry, lease);
     await stopRequested;
     await leadership.stop();
   }

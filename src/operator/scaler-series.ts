@@ -1,20 +1,18 @@
 /** The Prometheus series of each scaler. A value that is not known has no series. */
-import type { ScalerSpec } from '../api/spec.ts';
-import { conditionOf, type ScalerStatus } from '../api/status.ts';
+import { conditionOf } from '../api/status.ts';
+import type { ScalerState } from '../controller/state/scaler-state.ts';
+import type { Settings } from '../decision/settings.ts';
 
 export interface ScalerTally {
-  readonly namespace: string;
-  readonly name: string;
-  cycles: number;
   scaleUps: number;
   scaleDowns: number;
-  latenessMs: number;
-  /** The spec of the last cycle that came to a decision. */
-  spec?: ScalerSpec;
+  latenessMs?: number;
+  /** Those of the last cycle that came to a decision. */
+  settings?: Settings;
 }
 
-export interface Tracked {
-  readonly status: ScalerStatus;
+interface Tracked {
+  readonly state: ScalerState;
   readonly tally: ScalerTally;
 }
 
@@ -35,39 +33,41 @@ function series(name: string, help: string, valueOf: ValueOf): Series {
 }
 
 function bandEdge(sign: 1 | -1): ValueOf {
-  return ({ status: { delta }, tally: { spec } }) =>
-    spec && delta && Math.round((spec.desiredLoad + sign * delta) * 1e9) / 1e9;
+  return ({ state: { status }, tally: { settings } }) =>
+    settings && status.delta && Math.round((settings.desiredLoad + sign * status.delta) * 1e9) / 1e9;
 }
 
 const SCALER_SERIES: readonly Series[] = [
-  series('load', 'The load of the governing metric.', ({ status }) => status.load),
+  series('load', 'The load of the governing metric.', ({ state }) => state.status.load),
   series('band_lower', 'The desired load less delta.', bandEdge(-1)),
   series('band_upper', 'The desired load plus delta.', bandEdge(1)),
-  series('delta', "The band's half-width.", ({ status }) => status.delta),
-  series('current_replicas', 'The count when the last cycle began.', ({ status }) => status.currentReplicas),
-  series('proposed_replicas', 'The count that it wanted, before limits.', ({ status }) => status.proposedReplicas),
+  series('delta', "The band's half-width.", ({ state }) => state.status.delta),
+  series('current_replicas', 'The count when the last cycle began.', ({ state }) => state.status.currentReplicas),
+  series('proposed_replicas', 'The count that it wanted, before limits.', ({ state }) => state.status.proposedReplicas),
   series(
     'desired_replicas',
     'The count that it set, or would have in a dry run.',
-    ({ status }) => status.desiredReplicas,
+    ({ state }) => state.status.desiredReplicas,
   ),
-  series('max_replicas', "The spec's maxReplicas.", ({ tally }) => tally.spec?.maxReplicas),
+  series('max_replicas', "The spec's maxReplicas.", ({ tally }) => tally.settings?.maxReplicas),
   series(
     'correctness_probability',
     'The exact probability that the last recorded draws land in the band.',
-    ({ status }) => status.decisions?.[0]?.correctnessProbability,
+    ({ state }) => state.status.decisions?.[0]?.correctnessProbability,
   ),
-  series('cycle_lateness_seconds', 'How long after its time the last cycle started.', ({ tally }) =>
-    tally.cycles > 0 ? Math.round(tally.latenessMs) / 1000 : undefined,
+  series(
+    'cycle_lateness_seconds',
+    'How long after its time the last cycle started.',
+    ({ tally }) => tally.latenessMs && Math.round(tally.latenessMs) / 1000,
   ),
-  series('cycles_total', 'Cycles run.', ({ tally }) => tally.cycles),
+  series('cycles_total', 'Cycles run.', ({ state }) => state.cycles),
   {
     name: 'depas_scaler_decisions_total',
     help: 'Decisions that changed the count.',
     values: { ',direction="up"': ({ tally }) => tally.scaleUps, ',direction="down"': ({ tally }) => tally.scaleDowns },
   },
-  series('ready', '1 while the Ready condition is true.', ({ status }) => {
-    const ready = conditionOf(status, 'Ready');
+  series('ready', '1 while the Ready condition is true.', ({ state }) => {
+    const ready = conditionOf(state.status, 'Ready');
     return ready && Number(ready.status === 'True');
   }),
 ];
@@ -90,10 +90,10 @@ function linesOf({ name, values }: Series, scalers: readonly Tracked[]): string 
   let lines = '';
   for (const [labels, valueOf] of Object.entries(values)) {
     for (const scaler of scalers) {
-      const { tally } = scaler;
+      const { state } = scaler;
       const value = valueOf(scaler);
       if (value !== undefined)
-        lines += `${name}{namespace="${tally.namespace}",name="${tally.name}"${labels}} ${value}\n`;
+        lines += `${name}{namespace="${state.namespace}",name="${state.name}"${labels}} ${value}\n`;
     }
   }
   return lines;

@@ -1,30 +1,28 @@
 /** The operator's Prometheus metrics. This is the only module that knows prom-client. */
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { VERSION } from '../version.ts';
+import type { Outcome } from '../controller/apply/apply.ts';
 import type { Watches } from '../controller/cache/watches.ts';
-import type { Outcome } from '../controller/cycle.ts';
-import { renderScalers, type ScalerTally, type Tracked } from './scaler-series.ts';
-
-export type { ScalerTally };
-
-/** What exists only while this process leads. */
-interface Term {
-  readonly scalers: ReadonlyMap<string, Tracked>;
-  readonly queues: Readonly<Record<string, { readonly depth: number; readonly running: number }>>;
-}
+import type { Controller } from '../controller/controller.ts';
+import type { ScalerState } from '../controller/state/scaler-state.ts';
+import { renderScalers, type ScalerTally } from './scaler-series.ts';
 
 interface Point {
   readonly labels: Record<string, string>;
   readonly value: number;
 }
 
+const NO_CYCLES: ScalerTally = { scaleUps: 0, scaleDowns: 0 };
 const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 /** The `nodejs_eventloop_lag_*` figures include this interval. Its default, 10 ms, costs more CPU than 100 scalers. */
 const LOOP_SAMPLE_MS = 250;
 
 export class Telemetry {
   private readonly registry = new Registry();
-  private term?: Term;
+  /** Present while this process leads. */
+  private term?: Controller;
+  /** Weak, so that a scaler's series go with it. */
+  private readonly tallies = new WeakMap<ScalerState, ScalerTally>();
 
   private readonly lateness = this.histogram(
     'depas_cycle_lateness_seconds',
@@ -65,10 +63,11 @@ export class Telemetry {
   /** In pieces, so that a scrape of thousands of scalers never holds the whole text. */
   async *render(): AsyncGenerator<string> {
     yield await this.registry.metrics();
-    yield* renderScalers([...(this.term?.scalers.values() ?? [])]);
+    const states = [...(this.term?.entries.values() ?? [])];
+    yield* renderScalers(states.map((state) => ({ state, tally: this.tallies.get(state) ?? NO_CYCLES })));
   }
 
-  follow(term: Term | undefined): void {
+  follow(term: Controller | undefined): void {
     this.term = term;
   }
 
@@ -84,16 +83,17 @@ export class Telemetry {
     );
   }
 
-  countCycle(tally: ScalerTally, outcome: Outcome, timing: { latenessMs: number; durationMs: number }): void {
+  countCycle(state: ScalerState, outcome: Outcome, timing: { latenessMs: number; durationMs: number }): void {
     this.lateness.observe(timing.latenessMs / 1000);
     this.duration.observe(timing.durationMs / 1000);
-    tally.cycles++;
+    const tally = this.tallies.get(state) ?? { ...NO_CYCLES };
+    this.tallies.set(state, tally);
     tally.latenessMs = timing.latenessMs;
     if (outcome.kind === 'undecided') {
       if (outcome.problem.reason === 'InternalError') this.errors.inc();
       return;
     }
-    tally.spec = outcome.scene.spec;
+    tally.settings = outcome.snapshot.settings;
     if (outcome.result.kind === 'Scaled')
       tally[outcome.decision.to > outcome.decision.from ? 'scaleUps' : 'scaleDowns']++;
   }

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { isRefreshDue } from '../../src/controller/report/urgency.ts';
+import { isRefreshDue } from '../../src/controller/report/status-timing.ts';
 import { nextCycleMs } from '../../src/controller/beat.ts';
 
 const time = fc.nat(1e9);

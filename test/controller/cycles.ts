@@ -5,23 +5,25 @@ import { START_MS } from '../decision/world.ts';
 export const NEW_STATUS = { observedGeneration: -1 };
 
 /** The outcome of the world's last cycle. */
-export function outcomeOf(world, { result, scene, seed = 1 } = {}) {
+export function outcomeOf(world, { result, snapshot, seed = 1 } = {}) {
   const { from, to, load } = world.last;
   const { metrics, desiredLoad } = world.settings;
   const demand = { pods: (load * from) / desiredLoad, podsWithoutSample: 0 };
+  const memory = { uid: 'target-1', ownsZero: world.ownsZero };
   return {
     kind: 'decided',
     seed,
     decision: world.last,
     result: result ?? { kind: to === from ? 'Unchanged' : 'Scaled' },
-    scene: {
+    memory,
+    snapshot: {
       spec: world.settings,
+      settings: world.settings,
       target: { pods: Array.from({ length: from }, () => ({ state: 'serving' })) },
-      memory: { uid: 'target-1', ownsZero: world.ownsZero },
+      memory,
       measurements: [{ kind: 'measured', metric: metrics[0], desiredLoad, demand }],
-      observation: { demands: [demand] },
-      stuckPods: 0,
-      ...scene,
+      observation: { nowMs: world.nowMs, replicas: from, demands: [demand] },
+      ...snapshot,
     },
   };
 }

@@ -1,7 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
 import { conditionOf, scalerStatus } from '../../src/api/status.ts';
-import { noteCount, recall } from '../../src/controller/state/memory.ts';
-import { isNews } from '../../src/controller/report/urgency.ts';
+import { afterCount } from '../../src/controller/state/memory.ts';
+import { recall } from '../../src/controller/state/record.ts';
+import { isUrgent } from '../../src/controller/report/status-timing.ts';
 import { draw } from '../../src/decision/draws.ts';
 import { seededRandom } from '../../src/decision/random.ts';
 import { NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '../decision/world.ts';
@@ -64,18 +65,18 @@ describe('a status is written at once', () => {
     ['for a change of the count', holding(1), true],
     ['for a problem', failed(holding(0.5)), true],
   ])('%s', (_, next, urgent) => {
-    expect(isNews(holding(0.48), next, settings)).toBe(urgent);
+    expect(isUrgent(holding(0.48), next, settings)).toBe(urgent);
   });
 });
 
 describe('a successor', () => {
   test('knows its zero, even after cycles that saw nothing', () => {
     const world = new World(5, { minReplicas: 0, metrics: [QUEUE], ...NO_DOWN_WINDOW }).cycle(total(0));
-    expect(recall({ status: failed(statusOf(outcomeOf(world))) }, 'target-1').ownsZero).toBe(true);
+    expect(recall(failed(statusOf(outcomeOf(world))), 'target-1', START_MS).ownsZero).toBe(true);
   });
 
   test('recovers the count last outgrown and the changes that rate policies count', () => {
-    const { history } = recall({ status: holding(1) }, 'target-1');
+    const { history } = recall(holding(1), 'target-1', START_MS);
     expect(history).toMatchObject({
       outgrownReplicas: 10,
       changes: [{ from: 10, to: 20 }],
@@ -84,13 +85,14 @@ describe('a successor', () => {
   });
 
   test('notices a shrink that its predecessor never recorded, and blames no other writer', () => {
-    const memory = recall({ status: holding(0.5) }, 'target-1');
-    expect(noteCount(memory, 4, START_MS)).toBeUndefined();
-    expect(memory.history.lastShrinkMs).toBe(START_MS);
-    expect(noteCount(memory, 7, START_MS)).toBe(4);
+    const memory = recall(holding(0.5), 'target-1', START_MS);
+    const shrunk = afterCount(memory, 4, START_MS);
+    expect(shrunk.overwrittenReplicas).toBeUndefined();
+    expect(shrunk.memory.history.lastShrinkMs).toBe(START_MS);
+    expect(afterCount(shrunk.memory, 7, START_MS).overwrittenReplicas).toBe(4);
   });
 
   test('carries nothing over to a new target of the same name', () => {
-    expect(recall({ status: holding(1) }, 'target-2')).toMatchObject({ ownsZero: false, history: { changes: [] } });
+    expect(recall(holding(1), 'target-2', START_MS)).toMatchObject({ ownsZero: false, history: { changes: [] } });
   });
 });

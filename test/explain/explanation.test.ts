@@ -19,11 +19,7 @@ test('a large growth is told with the load, the tuned band and the coins', () =>
 });
 
 test.each([
-  [
-    'a limit',
-    new World(10, { maxReplicas: 12 }).cycle(shared(20)),
-    /added 3 and.*made 40, but maxReplicas held it to 12/,
-  ],
+  ['a limit', new World(10, { maxReplicas: 12 }).cycle(shared(20)), /added 3 and.*made 40, but maxReplicas is 12/],
   [
     'a shrink',
     new World(10, NO_DOWN_WINDOW).cycle(shared(3)),
@@ -56,7 +52,7 @@ test('a problem is listed once, and its text cannot drive the terminal', () => {
 test("a load on another metric's scale is not called a share of capacity", () => {
   const world = new World(4, { metrics: [{ ...QUEUE, desiredLoad: 1 }] }).cycle(total(2));
   const outcome = outcomeOf(world);
-  outcome.scene.measurements[0].desiredLoad = 1;
+  outcome.snapshot.measurements[0].desiredLoad = 1;
   expect(said(world, statusOf(outcome))).toMatch(/50%, inside the band\..*own aim reads as 50%.*is at 100%/);
 });
 
@@ -65,7 +61,7 @@ test('a failing metric is explained though a rival is a problem too', () => {
   const rival = { reason: 'ConflictingHPA', message: 'Delete it.' };
   const outcome = outcomeOf(world, { result: { kind: 'Blocked', problem: rival } });
   const problem = { reason: 'NoData', message: 'Check its name.' };
-  outcome.scene.measurements.push({ kind: 'failed', metric: world.settings.metrics[1], desiredLoad: 0.5, problem });
+  outcome.snapshot.measurements.push({ kind: 'failed', metric: world.settings.metrics[1], desiredLoad: 0.5, problem });
   expect(said(world, statusOf(outcome))).toMatch(/ConflictingHPA: Delete it\. NoData: .*"backlog": Check its name/);
 });
 
@@ -78,7 +74,7 @@ test('a fleet at zero has no band', () => {
 test('a load inside the band does not hide that half of the pods carry it', () => {
   const world = new World(10).cycle(shared(5));
   const pods = Array.from({ length: 10 }, (_, index) => ({ state: index < 5 ? 'serving' : 'failing' }));
-  const text = said(world, statusOf(outcomeOf(world, { scene: { target: { pods } } })));
+  const text = said(world, statusOf(outcomeOf(world, { snapshot: { target: { pods } } })));
   expect(text).toMatch(/inside the band.*Over the 5 serving, it is 100%/);
   expect(said(world)).not.toContain('Over the');
 });

@@ -4,8 +4,8 @@ import { renderScalers } from '../../src/operator/scaler-series.ts';
 
 function tracked(name: string, load?: number) {
   return {
-    status: { observedGeneration: 1, load },
-    tally: { namespace: 'shop', name, cycles: 3, scaleUps: 2, scaleDowns: 1, latenessMs: 0 },
+    state: { namespace: 'shop', name, cycles: 3, status: { observedGeneration: 1, load } },
+    tally: { scaleUps: 2, scaleDowns: 1, latenessMs: 0 },
   };
 }
 

@@ -1,117 +1,84 @@
-import type { Decision } from '../../decision/decision.ts';
-import { recordChange } from '../../decision/history.ts';
+import type { Why } from '../../api/reasons.ts';
 import { writeScale } from '../../kube/scale.ts';
-import type { Scaler } from '../cache/scalers.ts';
-import { confirmPods } from './confirm-pods.ts';
-import type { Context } from '../context.ts';
-import { setMarks } from './marks.ts';
-import { noteUnconfirmed } from '../state/memory.ts';
-import type { Scene } from '../observe/observe.ts';
-import type { Problem } from '../problem.ts';
-import { announce } from '../report/announce.ts';
 import { describeFailure } from '../api-failure.ts';
-import { cacheProblem } from '../observe/target.ts';
-import { chooseVictims } from './victims.ts';
+import type { Scaler } from '../cache/scalers.ts';
+import type { Context } from '../context.ts';
+import type { Choice } from '../decide/decide.ts';
+import type { Snapshot } from '../observe/observe.ts';
+import { afterUnconfirmedWrite, afterWrite } from '../state/memory.ts';
+import { confirmPods } from './confirm-pods.ts';
+import { steerRemoval } from './marks.ts';
+import { refusalOf, type Refusal } from './write-conditions.ts';
 
-/** How long a ReplicaSet may take to act on a shrink. Until then, the marks of pods that still live must stay. */
-const REMOVAL_MS = 30_000;
-
-export type Result =
-  | { readonly kind: 'Unchanged' | 'Paused' | 'DryRun' | 'Scaled' | 'Dropped' }
-  | { readonly kind: 'Blocked'; readonly problem: Problem };
-
-/** Stores in the status what a successor must know of this change, should we die right after making it. */
-export type RecordIntent = (scene: Scene, decision: Decision) => Promise<Problem | undefined>;
-
-export async function apply(
-  context: Context,
-  scaler: Scaler,
-  scene: Scene,
-  decision: Decision,
-  recordIntent: RecordIntent,
-): Promise<Result> {
-  if (scene.spec.paused) return { kind: 'Paused' };
-  if (scene.spec.dryRun) return { kind: 'DryRun' };
-  if (scene.rival) return { kind: 'Blocked', problem: scene.rival };
-
-  const { from, to } = decision;
-  const stillValid = validity(context, scaler, scene);
-  const restsOnPods = to < from && decision.proposal.kind !== 'Clamp';
-  if (restsOnPods && !(await confirmPods(context, scaler.namespace, scene))) return { kind: 'Dropped' };
-  if (to !== from) {
-    const problem = await recordIntent(scene, decision);
-    // Without the record, a successor would take our zero for someone else's and never wake the fleet.
-    if (problem && to === 0) return { kind: 'Blocked', problem };
-    // Other failures pass. This one would leave every change unexplained, and unknown to a successor.
-    if (problem?.reason === 'Forbidden') return { kind: 'Blocked', problem };
-  }
-  const result = to < from ? undefined : await change(context, scaler, scene, decision, stillValid);
-  await steerRemoval(context, scaler, scene, decision, stillValid);
-  return result ?? change(context, scaler, scene, decision, stillValid);
+export interface Decided extends Choice {
+  readonly kind: 'decided';
+  readonly snapshot: Snapshot;
+  readonly result: Refusal | { readonly kind: 'Unchanged' | 'Scaled' };
+  readonly markFailure?: Why;
 }
 
-/** A decision stands only while everything that it rests on does, and for one period at most. */
-function validity(context: Context, scaler: Scaler, { spec, target, observation }: Scene): () => boolean {
-  return () => {
-    const current = context.cluster.scalers.get(scaler.key);
-    return (
-      context.leads() &&
-      current?.uid === scaler.uid &&
-      current.generation === scaler.generation &&
-      Date.now() - observation.nowMs < spec.periodSeconds * 1000 &&
-      context.cluster.rivals.of(current) === undefined &&
-      cacheProblem(context, scaler.namespace, target.kind) === undefined
-    );
+export type Outcome = Decided | { readonly kind: 'undecided'; readonly problem: Why };
+
+export async function apply(context: Context, scaler: Scaler, snapshot: Snapshot, choice: Choice): Promise<Decided> {
+  const { cache, statuses } = context;
+  const { spec, target, observation } = snapshot;
+  const { decision, memory } = choice;
+  const { from, to } = decision;
+  const decided = { kind: 'decided', snapshot, ...choice } as const;
+  let podsConfirmed = true;
+  let recordFailure: Why | undefined;
+  const refusal = (): Refusal | undefined => {
+    const current = cache.scalers.get(scaler.key);
+    return refusalOf({
+      paused: spec.paused,
+      dryRun: spec.dryRun,
+      rival: cache.rivals.of(scaler),
+      leads: context.leads(),
+      sameSpec: current?.uid === scaler.uid && current.generation === scaler.generation,
+      cachesFresh: cache.problem(scaler.namespace, target.kind) === undefined,
+      podsConfirmed,
+      ageMs: Date.now() - observation.nowMs,
+      periodSeconds: spec.periodSeconds,
+      to,
+      recordFailure,
+    });
   };
+  const guard = (): boolean => refusal() === undefined;
+
+  const restsOnPods = to < from && decision.proposal.kind !== 'Clamp';
+  if (restsOnPods && guard()) podsConfirmed = await confirmPods(context, scaler.namespace, snapshot);
+  if (to !== from && guard()) recordFailure = await statuses.recordIntent(scaler, memory, decision, spec.periodSeconds);
+  const refused = refusal();
+  if (refused?.kind === 'Dropped' && to === from) return { ...decided, result: { kind: 'Unchanged' } };
+  if (refused) return { ...decided, result: refused };
+
+  // Marks must be in place before a shrink, and must not delay a growth.
+  const grown = to < from ? undefined : await change(context, scaler, decided, guard);
+  const markFailure = await steerRemoval(context, scaler.namespace, decided, guard);
+  return { ...decided, markFailure, ...(grown ?? (await change(context, scaler, decided, guard))) };
 }
 
 async function change(
   { client }: Context,
   { namespace }: Scaler,
-  { spec, target: { resource, scale }, memory }: Scene,
-  { from, to, proposal }: Decision,
+  { snapshot, decision, memory }: Omit<Decided, 'result'>,
   stillValid: () => boolean,
-): Promise<Result> {
-  if (to === from) return { kind: 'Unchanged' };
+): Promise<Pick<Decided, 'result' | 'memory'>> {
+  const { from, to } = decision;
+  if (to === from) return { result: { kind: 'Unchanged' }, memory };
+  const { resource, scale } = snapshot.target;
   const { uid, resourceVersion } = scale;
-  const { name } = spec.scaleTargetRef;
+  const { name } = snapshot.spec.scaleTargetRef;
   const written = await writeScale(client, { resource, namespace, name, uid, resourceVersion, from, to, stillValid });
-  if (written.kind === 'applied') {
-    memory.history = recordChange(memory.history, { timeMs: Date.now(), from, to }, proposal.kind === 'Draw');
-    memory.replicas = to;
-    memory.unconfirmed = [];
-    memory.ownsZero = to === 0;
-    memory.drawsAtCount = 0;
-    return { kind: 'Scaled' };
-  }
-  if (written.kind === 'dropped' && written.why === 'TargetChanged') return { kind: 'Dropped' };
+  if (written.kind === 'applied')
+    return { result: { kind: 'Scaled' }, memory: afterWrite(memory, decision, Date.now()) };
 
-  noteUnconfirmed(memory, to, Date.now());
-  if (written.kind === 'dropped') return { kind: 'Dropped' };
+  const unsure = afterUnconfirmedWrite(memory, to, Date.now());
+  if (written.kind === 'dropped')
+    return { result: { kind: 'Dropped' }, memory: written.why === 'TargetChanged' ? memory : unsure };
   const attempt = { verbs: 'get and update', resource, subresource: 'scale' };
-  return { kind: 'Blocked', problem: describeFailure(written.error, attempt, 'FailedUpdateScale') };
-}
-
-/** Marks the victims of a shrink, and clears our mark from the pods that survived an earlier one. */
-async function steerRemoval(
-  context: Context,
-  scaler: Scaler,
-  { spec, target, measurements, memory, observation }: Scene,
-  decision: Decision,
-  guard: () => boolean,
-): Promise<void> {
-  if (spec.victims === 'Any' || (target.kind !== 'Deployment' && target.kind !== 'ReplicaSet')) return;
-  const { pods, group } = target;
-  const shrinks = decision.to < decision.from;
-  const removing = pods.length > decision.from && observation.nowMs - (memory.history.lastShrinkMs ?? 0) < REMOVAL_MS;
-  if (!shrinks && (removing || !pods.some(({ deletionCost }) => deletionCost === 'ours'))) return;
-
-  const loads = measurements.flatMap((each) => (each.kind === 'measured' ? (each.podLoads?.() ?? []) : []));
-  const victims = shrinks ? chooseVictims(spec.victims, decision, pods, loads) : [];
-  // At most half of the decision's life, so that the scale write has the rest.
-  const budgetMs = Math.min(2000, (observation.nowMs + spec.periodSeconds * 1000 - Date.now()) / 2);
-  const problem = await setMarks(context, { namespace: scaler.namespace, group, pods, victims, budgetMs, guard });
-  if (problem === undefined) return;
-  const message = `${problem.message} Scaling goes on, but Kubernetes picks the pods. To accept that, set victims: Any.`;
-  announce(context, scaler, { type: 'Warning', reason: 'FailedMarkVictims', message });
+  return {
+    result: { kind: 'Blocked', problem: describeFailure(written.error, attempt, 'FailedUpdateScale') },
+    memory: unsure,
+  };
 }

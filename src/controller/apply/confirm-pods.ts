@@ -7,12 +7,16 @@ import { resourcePath } from '../../kube/resource.ts';
 import { isLive, lifeOf, type RawPod } from '../cache/pod.ts';
 import { PODS } from '../cache/pods.ts';
 import type { Context } from '../context.ts';
-import type { Scene } from '../observe/observe.ts';
+import type { Snapshot } from '../observe/observe.ts';
 
 const SAFE_WINDOW_SECONDS = 60;
 
 /** Whether the cached pods can bear a shrink. A list that fails is no confirmation. */
-export async function confirmPods({ client }: Context, namespace: string, { spec, target }: Scene): Promise<boolean> {
+export async function confirmPods(
+  { client }: Context,
+  namespace: string,
+  { spec, target }: Snapshot,
+): Promise<boolean> {
   if (spec.behavior.scaleDown.stabilizationWindowSeconds >= SAFE_WINDOW_SECONDS) return true;
   const { selector, pods } = target.group;
   const path = resourcePath(PODS, namespace);

@@ -1,9 +1,9 @@
 import type { WatchCache } from '../../kube/watch/watch-cache.ts';
-import type { Problem } from '../problem.ts';
+import { why, type Why } from '../../api/reasons.ts';
 import { MultiMap } from './multi-map.ts';
 import { specOf, type Scaler, type Scalers } from './scalers.ts';
-import { targetKey, type TargetRef } from './target-key.ts';
 import type { Listed, Watches } from './watches.ts';
+import { targetKey, type TargetRef } from './workloads.ts';
 
 export const HPAS = { group: 'autoscaling', version: 'v2', plural: 'horizontalpodautoscalers' } as const;
 
@@ -37,24 +37,17 @@ export class Rivals {
     });
   }
 
-  of(scaler: Scaler): Problem | undefined {
+  of(scaler: Scaler): Why | undefined {
     if (scaler.targetKey === undefined) return undefined;
     const [hpa] = this.hpaNames.get(scaler.targetKey);
-    if (hpa !== undefined) {
-      return {
-        reason: 'ConflictingHPA',
-        message: `HorizontalPodAutoscaler "${hpa}" has the same target, so nothing is written. Delete it to hand over, or set dryRun: true to compare.`,
-      };
-    }
+    const detail = (rival: string): string => `${rival} has the same target, so nothing is written.`;
+    if (hpa !== undefined) return why('ConflictingHPA', { detail: detail(`HorizontalPodAutoscaler "${hpa}"`) });
     const [oldest] = this.scalers
       .aimedAt(scaler.targetKey)
       .filter((other) => specOf(other)?.dryRun === false)
       .sort(byAge);
     if (oldest === undefined || byAge(oldest, scaler) >= 0) return undefined;
-    return {
-      reason: 'ConflictingScaler',
-      message: `The older DepasScaler "${oldest.name}" has the same target, so nothing is written. Delete one of the two, or set dryRun: true on one.`,
-    };
+    return why('ConflictingScaler', { detail: detail(`The older DepasScaler "${oldest.name}"`) });
   }
 }
 

@@ -5,8 +5,8 @@ import type { ScalerStatus } from '../../api/status.ts';
 import { matches, type Requirement } from '../../kube/selector.ts';
 import type { WatchCache } from '../../kube/watch/watch-cache.ts';
 import { MultiMap } from './multi-map.ts';
-import { targetKey } from './target-key.ts';
 import type { Watches } from './watches.ts';
+import { targetKey } from './workloads.ts';
 
 export interface Scaler {
   /** `namespace/name`. */

@@ -1,11 +1,11 @@
 import type { KubeClient } from '../../kube/http/client.ts';
 import type { Resource } from '../../kube/resource.ts';
 import { WatchCache } from '../../kube/watch/watch-cache.ts';
-import type { Problem } from '../problem.ts';
+import type { Why } from '../../api/reasons.ts';
 import { describeFailure } from '../api-failure.ts';
 
 export interface WatchHooks {
-  onError(resource: Resource, problem: Problem): void;
+  onError(resource: Resource, problem: Why): void;
   onEvent(resource: Resource, what: string): void;
 }
 
@@ -40,7 +40,7 @@ export class Watches {
   }
 
   /** Why these caches cannot be trusted, in one namespace or in any. */
-  problem(resources: Iterable<Resource> = this.caches.keys(), namespace?: string): Problem | undefined {
+  problem(resources: Iterable<Resource> = this.caches.keys(), namespace?: string): Why | undefined {
     for (const resource of resources) {
       const health = this.caches.get(resource)?.health(namespace);
       if (health?.kind === 'stale') return staleness(resource, health.error);
@@ -74,6 +74,6 @@ export function controllerOf({ metadata }: Listed): { kind: string; uid: string 
   return metadata.ownerReferences?.find((owner) => owner.controller);
 }
 
-export function staleness(resource: Resource, error: unknown): Problem {
+export function staleness(resource: Resource, error: unknown): Why {
   return describeFailure(error, { verbs: 'list and watch', resource }, 'CacheStale');
 }

@@ -3,7 +3,6 @@ import type { Scale } from '../../kube/scale.ts';
 import { formatSelector, requirementsOf, type LabelSelector } from '../../kube/selector.ts';
 import type { WatchCache } from '../../kube/watch/watch-cache.ts';
 import { MultiMap } from './multi-map.ts';
-import { targetKey, type TargetRef } from './target-key.ts';
 import { controllerOf, type Listed, type Watches } from './watches.ts';
 
 const apps = (plural: string): Resource => ({ group: 'apps', version: 'v1', plural });
@@ -28,6 +27,17 @@ export interface Workload extends Scale {
   readonly owner?: { readonly kind: string; readonly uid: string };
   /** The number in the name of a StatefulSet's first pod. */
   readonly firstOrdinal: number;
+}
+
+export interface TargetRef {
+  readonly apiVersion?: string;
+  readonly kind: string;
+  readonly name: string;
+}
+
+/** Equal for all references to one object, whichever version they name. The HPA also takes a kind in lower case. */
+export function targetKey(namespace: string, { apiVersion = '', kind, name }: TargetRef): string {
+  return [namespace, groupOf(apiVersion), kind.toLowerCase(), name].join('/');
 }
 
 export function workloadKind({ apiVersion = '', kind }: TargetRef): WorkloadKind | undefined {

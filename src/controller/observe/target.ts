@@ -1,5 +1,4 @@
 /** Finds a scaler's target and its pods. */
-import { SCALERS } from '../../api/scaler.ts';
 import type { ScalerSpec } from '../../api/spec.ts';
 import { hasStatus } from '../../kube/errors.ts';
 import type { Resource } from '../../kube/resource.ts';
@@ -8,13 +7,11 @@ import { SelectorError } from '../../kube/selector.ts';
 import { messageOf } from '../../message-of.ts';
 import type { Pod } from '../cache/pod.ts';
 import { PODS, type PodGroup } from '../cache/pods.ts';
-import { HPAS } from '../cache/rivals.ts';
 import type { Scaler } from '../cache/scalers.ts';
 import { staleness } from '../cache/watches.ts';
 import { workloadKind, WORKLOADS, type WorkloadKind } from '../cache/workloads.ts';
 import type { Context } from '../context.ts';
-import { lastKnownCount } from '../state/memory.ts';
-import type { Problem } from '../problem.ts';
+import type { Why } from '../../api/reasons.ts';
 import { describeFailure } from '../api-failure.ts';
 
 type Ref = ScalerSpec['scaleTargetRef'];
@@ -33,32 +30,20 @@ export interface Target extends Located {
   readonly pods: readonly Pod[];
 }
 
-/**
- * `expectedReplicas` is the count that the last cycle left; before the first, the status has a predecessor's. A cache
- * that disagrees may be behind that write.
- */
+/** `expectedReplicas` is the count that the last cycle left. A cache that disagrees may be behind that write. */
 export async function findTarget(
   context: Context,
   scaler: Scaler,
   ref: Ref,
   expectedReplicas: number | undefined,
-): Promise<Target | Problem> {
+): Promise<Target | Why> {
   const kind = workloadKind(ref);
-  const stale = cacheProblem(context, scaler.namespace, kind);
+  const stale = context.cache.problem(scaler.namespace, kind);
   if (stale) return stale;
-  const expected = expectedReplicas ?? (scaler.status && lastKnownCount(scaler.status));
   const located = await (kind
-    ? locateWatched(context, scaler.namespace, { ...ref, kind }, expected)
+    ? locateWatched(context, scaler.namespace, { ...ref, kind }, expectedReplicas)
     : locateCustom(context, scaler.namespace, ref));
   return 'reason' in located ? located : withPods(context, scaler, located);
-}
-
-/** Why the caches that a decision on this kind of target rests on cannot be trusted. */
-export function cacheProblem({ cluster }: Context, namespace: string, kind?: WorkloadKind): Problem | undefined {
-  const resources: Resource[] = [SCALERS, HPAS, PODS];
-  if (kind) resources.push(WORKLOADS[kind]);
-  if (kind === 'Deployment') resources.push(WORKLOADS.ReplicaSet);
-  return cluster.watches.problem(resources, namespace);
 }
 
 async function locateWatched(
@@ -66,12 +51,12 @@ async function locateWatched(
   namespace: string,
   ref: Ref & { kind: WorkloadKind },
   expectedReplicas: number | undefined,
-): Promise<Located | Problem> {
-  const cached = context.cluster.workloads.get(namespace, ref);
+): Promise<Located | Why> {
+  const cached = context.cache.workloads.get(namespace, ref);
   if (cached === undefined) return notFound(ref);
   if (ref.kind === 'ReplicaSet' && cached.owner?.kind === 'Deployment') {
     const message = `ReplicaSet "${ref.name}" belongs to a Deployment, which would undo every change. Target the Deployment.`;
-    return { reason: 'TargetNotScalable', message, stalled: true };
+    return { reason: 'TargetNotScalable', message };
   }
   const resource = WORKLOADS[ref.kind];
   const trusted = (expectedReplicas ?? cached.replicas) === cached.replicas;
@@ -85,7 +70,7 @@ async function locateWatched(
   };
 }
 
-async function locateCustom(context: Context, namespace: string, ref: Ref): Promise<Located | Problem> {
+async function locateCustom(context: Context, namespace: string, ref: Ref): Promise<Located | Why> {
   const name = `${ref.kind} in ${ref.apiVersion}`;
   let resource;
   try {
@@ -99,13 +84,13 @@ async function locateCustom(context: Context, namespace: string, ref: Ref): Prom
   }
   if (!resource.scalable || !resource.namespaced) {
     const message = `${name} is not a namespaced kind with a /scale subresource. Target one that is.`;
-    return { reason: 'TargetNotScalable', message, stalled: true };
+    return { reason: 'TargetNotScalable', message };
   }
   const scale = await fetchScale(context, resource, namespace, ref);
   return 'reason' in scale ? scale : { resource, scale, firstOrdinal: 0 };
 }
 
-async function fetchScale(context: Context, resource: Resource, namespace: string, ref: Ref): Promise<Scale | Problem> {
+async function fetchScale(context: Context, resource: Resource, namespace: string, ref: Ref): Promise<Scale | Why> {
   try {
     return await readScale(context.client, resource, namespace, ref.name);
   } catch (error) {
@@ -114,7 +99,7 @@ async function fetchScale(context: Context, resource: Resource, namespace: strin
   }
 }
 
-async function withPods({ cluster }: Context, scaler: Scaler, located: Located): Promise<Target | Problem> {
+async function withPods({ cache }: Context, scaler: Scaler, located: Located): Promise<Target | Why> {
   const { selector, uid } = located.scale;
   if (selector.trim() === '') {
     const message =
@@ -122,11 +107,11 @@ async function withPods({ cluster }: Context, scaler: Scaler, located: Located):
     return { reason: 'InvalidSelector', message };
   }
   try {
-    const group = await cluster.pods.track(scaler.key, scaler.namespace, selector);
+    const group = await cache.pods.track(scaler.key, scaler.namespace, selector);
     // The scaler may have gone while its target was being read.
-    if (cluster.scalers.get(scaler.key) === undefined) cluster.pods.release(scaler.key);
+    if (cache.scalers.get(scaler.key) === undefined) cache.pods.release(scaler.key);
     const selected = [...group.pods.values()];
-    const pods = located.kind ? selected.filter(({ ownerUid }) => cluster.workloads.owns(uid, ownerUid)) : selected;
+    const pods = located.kind ? selected.filter(({ ownerUid }) => cache.workloads.owns(uid, ownerUid)) : selected;
     return { ...located, group, pods };
   } catch (error) {
     if (!(error instanceof SelectorError)) return staleness(PODS, error);
@@ -134,7 +119,7 @@ async function withPods({ cluster }: Context, scaler: Scaler, located: Located):
   }
 }
 
-function notFound({ kind, name }: Ref): Problem {
+function notFound({ kind, name }: Ref): Why {
   const message = `There is no ${kind} "${name}" in this namespace. Create it, or correct scaleTargetRef.`;
   return { reason: 'TargetNotFound', message };
 }

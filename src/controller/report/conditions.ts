@@ -1,121 +1,85 @@
 import { metricName } from '../../api/metric-spec.ts';
-import { conditionOf, type Condition, type DecisionRecord, type ScalerStatus } from '../../api/status.ts';
-import type { Decided } from '../cycle.ts';
-import { START_UP_PATIENCE_MINUTES, type Scene } from '../observe/observe.ts';
-import type { Problem } from '../problem.ts';
-import { timestamp } from './numbers.ts';
-import { describeChange, describeHold, restraintOf, type Why } from './wording.ts';
+import { STALLING, why, type Why } from '../../api/reasons.ts';
+import type { ConditionUpdate, DecisionRecord, ScalerStatus } from '../../api/status.ts';
+import type { Decided } from '../apply/apply.ts';
+import type { Snapshot } from '../observe/observe.ts';
+import { claimsZero, zeroCondition } from '../state/record.ts';
+import { describeChange, describeHold, restraintOf } from './wording.ts';
 
-export type Finding = Pick<Condition, 'type' | 'status' | 'reason' | 'message'>;
+const START_UP_PATIENCE_MINUTES = 5;
 
-const finding = (type: string, status: Condition['status'], { reason, message }: Why): Finding => ({
-  type,
-  status,
-  reason,
-  message,
-});
-
-export const OUR_ZERO = finding('ScaledToZero', 'True', {
-  reason: 'NoDemand',
-  message: 'This scaler takes the target to 0, and wakes it when demand returns.',
-});
-
-const NOT_OUR_ZERO = finding('ScaledToZero', 'False', { reason: 'NotScaledToZero', message: '' });
-const NOT_STALLED = finding('Stalled', 'False', { reason: 'SpecAccepted', message: '' });
-const NOT_LIMITED = finding('ScalingLimited', 'False', { reason: 'DesiredWithinRange', message: '' });
-const ABLE = finding('AbleToScale', 'True', { reason: 'ReadyForNewScale', message: '' });
-const ACTIVE = finding('ScalingActive', 'True', { reason: 'ValidMetricFound', message: '' });
+function condition(type: string, status: ConditionUpdate['status'], { reason, message }: Why): ConditionUpdate {
+  return { type, status, reason, message };
+}
 
 /** For a cycle that came to no decision. Whose the zero is must outlast any such cycle. */
-export function findingsWithout(problem: Problem, before: ScalerStatus): Finding[] {
+export function conditionsWithout(problem: Why, before: ScalerStatus): ConditionUpdate[] {
   const unknown = { reason: problem.reason, message: 'The metrics were not read.' };
   return [
-    finding('Ready', 'False', problem),
+    condition('Ready', 'False', problem),
     stalled(problem),
-    finding('AbleToScale', 'False', problem),
-    finding('ScalingActive', 'Unknown', unknown),
-    finding('ScalingLimited', 'Unknown', unknown),
-    conditionOf(before, 'ScaledToZero') ?? NOT_OUR_ZERO,
+    condition('AbleToScale', 'False', problem),
+    condition('ScalingActive', 'Unknown', unknown),
+    condition('ScalingLimited', 'Unknown', unknown),
+    zeroCondition(claimsZero(before)),
   ];
 }
 
-export function findingsOf(cycle: Decided, latest: DecisionRecord | undefined): Finding[] {
-  const { scene, decision, result } = cycle;
-  const metricProblem = metricProblemOf(scene);
+export function conditionsOf(cycle: Decided, latest: DecisionRecord | undefined): ConditionUpdate[] {
+  const { snapshot, decision, result, memory } = cycle;
+  const metricProblem = metricProblemOf(snapshot);
   const problem = result.kind === 'Blocked' ? result.problem : metricProblem;
-  const restraint = restraintOf(scene.spec, decision);
+  const restraint = restraintOf(snapshot.settings, decision);
   const summary = summarize(cycle);
+  const unable = result.kind === 'Paused' || result.kind === 'DryRun' || result.kind === 'Blocked';
   return [
-    problem ? finding('Ready', 'False', problem) : finding('Ready', 'True', summary),
+    condition('Ready', problem ? 'False' : 'True', problem ?? summary),
     stalled(problem),
-    ableToScale(cycle, summary),
+    condition('AbleToScale', unable ? 'False' : 'True', unable ? summary : why('ReadyForNewScale')),
     scalingActive(cycle, metricProblem),
-    restraint ? finding('ScalingLimited', 'True', restraint) : NOT_LIMITED,
-    scene.memory.ownsZero ? OUR_ZERO : NOT_OUR_ZERO,
-    ...podsStarted(scene),
-    ...correctnessMet(scene, latest),
+    condition('ScalingLimited', restraint ? 'True' : 'False', restraint ?? why('DesiredWithinRange')),
+    zeroCondition(memory.ownsZero),
+    ...podsStarted(snapshot),
+    ...correctnessMet(snapshot, latest),
   ];
 }
 
-/** `lastTransitionTime` moves only when the status does. */
-export function stamp(
-  findings: readonly Finding[],
-  before: ScalerStatus,
-  generation: number,
-  nowMs: number,
-): Condition[] {
-  return findings.map(({ type, status, reason, message }) => {
-    const old = conditionOf(before, type);
-    const same = old?.status === status;
-    if (same && old.reason === reason && old.message === message && old.observedGeneration === generation) return old;
-    const lastTransitionTime = same ? old.lastTransitionTime : timestamp(nowMs);
-    return { type, status, reason, message, lastTransitionTime, observedGeneration: generation };
-  });
-}
-
-function summarize({ scene: { spec }, decision, result }: Decided): Why {
-  const changes = decision.to !== decision.from;
+function summarize({ snapshot: { settings }, decision, result }: Decided): Why {
+  const { from, to } = decision;
   switch (result.kind) {
     case 'Paused':
-      return { reason: 'Paused', message: 'Nothing is written while paused. Set paused: false to resume.' };
+      return why('Paused');
     case 'DryRun': {
-      const would = changes ? `Would scale ${describeChange(spec, decision)}` : describeHold(spec, decision).message;
-      return { reason: 'DryRun', message: `Nothing is written in a dry run. ${would}` };
+      const would =
+        to === from ? describeHold(settings, decision).message : `Would scale ${describeChange(settings, decision)}`;
+      return { reason: 'DryRun', message: `${why('DryRun').message} ${would}` };
     }
     case 'Scaled':
-      return {
-        reason: decision.to > decision.from ? 'ScaledUp' : 'ScaledDown',
-        message: `Scaled ${describeChange(spec, decision)}`,
-      };
+      return { reason: to > from ? 'ScaledUp' : 'ScaledDown', message: `Scaled ${describeChange(settings, decision)}` };
     case 'Dropped':
-      return {
-        reason: 'DecisionDropped',
-        message: `The change from ${decision.from} to ${decision.to} was out of date before it could be written. The next cycle decides anew.`,
-      };
+      return why('DecisionDropped', { detail: `The cycle decided on a change from ${from} to ${to}.` });
     case 'Blocked':
       return result.problem;
     case 'Unchanged':
-      return describeHold(spec, decision);
+      return describeHold(settings, decision);
   }
 }
 
-function stalled(problem: Problem | undefined): Finding {
-  return problem?.stalled ? finding('Stalled', 'True', problem) : NOT_STALLED;
+function stalled(problem: Why | undefined): ConditionUpdate {
+  return problem && STALLING.includes(problem.reason)
+    ? condition('Stalled', 'True', problem)
+    : condition('Stalled', 'False', why('SpecAccepted'));
 }
 
-function ableToScale({ result }: Decided, summary: Why): Finding {
-  return ['Paused', 'DryRun', 'Blocked'].includes(result.kind) ? finding('AbleToScale', 'False', summary) : ABLE;
-}
-
-function scalingActive({ scene, decision }: Decided, problem: Problem | undefined): Finding {
-  if (decision.proposal.kind === 'Hold' && decision.proposal.reason === 'ScalingDisabled') {
-    return finding('ScalingActive', 'False', describeHold(scene.spec, decision));
+function scalingActive({ snapshot, decision: { proposal } }: Decided, problem: Why | undefined): ConditionUpdate {
+  if (proposal.kind === 'Hold' && proposal.reason === 'ScalingDisabled') {
+    return condition('ScalingActive', 'False', why(proposal.reason));
   }
-  if (problem === undefined) return ACTIVE;
-  return finding('ScalingActive', scene.observation.demands.length > 0 ? 'True' : 'False', problem);
+  const blind = problem !== undefined && snapshot.observation.demands.length === 0;
+  return condition('ScalingActive', blind ? 'False' : 'True', problem ?? why('ValidMetricFound'));
 }
 
-function metricProblemOf({ measurements, observation }: Scene): Problem | undefined {
+function metricProblemOf({ measurements, observation }: Snapshot): Why | undefined {
   const failures = measurements.filter((each) => each.kind === 'failed');
   const [first] = failures;
   if (first === undefined) return undefined;
@@ -126,16 +90,21 @@ function metricProblemOf({ measurements, observation }: Scene): Problem | undefi
   return { ...first.problem, message: causes.join(' ') };
 }
 
-function podsStarted({ stuckPods }: Scene): Finding[] {
-  if (stuckPods === 0) return [];
-  const message = `Ordered pods that have not started after ${START_UP_PATIENCE_MINUTES} minutes: ${stuckPods}. They count as capacity, so they are not ordered again. See the events of the pods and of their owner: Pending, quota, image or probes.`;
-  return [finding('PodsStarted', 'False', { reason: 'PodsNotStarting', message })];
+/** Tells of ordered pods that have long failed to start, or to exist. */
+function podsStarted({ target: { pods }, memory, observation: { nowMs, replicas } }: Snapshot): ConditionUpdate[] {
+  const longAgoMs = nowMs - START_UP_PATIENCE_MINUTES * 60_000;
+  const late = pods.filter((pod) => pod.state === 'starting' && Math.min(pod.createdMs, pod.startedMs) < longAgoMs);
+  const stuck = late.length + ((memory.shortSinceMs ?? nowMs) < longAgoMs ? replicas - pods.length : 0);
+  if (stuck === 0) return [];
+  const detail = `Ordered pods that have not started after ${START_UP_PATIENCE_MINUTES} minutes: ${stuck}.`;
+  return [condition('PodsStarted', 'False', why('PodsNotStarting', { detail }))];
 }
 
 /** Only forced independent draws can fall short of P0 where another kind of draw would not. */
-function correctnessMet({ spec }: Scene, latest: DecisionRecord | undefined): Finding[] {
+function correctnessMet({ settings }: Snapshot, latest: DecisionRecord | undefined): ConditionUpdate[] {
   const reached = latest?.draws === 'Independent' ? latest.correctnessProbability : undefined;
-  if (spec.draws !== 'Independent' || reached === undefined || reached >= spec.correctnessProbability) return [];
-  const message = `The last independent draws had a correctness probability of ${reached}, below the ${spec.correctnessProbability} asked for. Set draws: Auto to meet it in both directions.`;
-  return [finding('CorrectnessMet', 'False', { reason: 'BelowCorrectnessProbability', message })];
+  if (settings.draws !== 'Independent' || reached === undefined || reached >= settings.correctnessProbability)
+    return [];
+  const detail = `The last independent draws had a correctness probability of ${reached}, below the ${settings.correctnessProbability} asked for.`;
+  return [condition('CorrectnessMet', 'False', why('BelowCorrectnessProbability', { detail }))];
 }

@@ -15,8 +15,3 @@ export function roundDelta(delta: Band['delta']): number {
 export function roundProbability(probability: number): number {
   return Math.floor(probability * 1e6 + 1e-6) / 1e6;
 }
-
-/** RFC 3339 to the second, like Kubernetes' own times. */
-export function timestamp(ms: number): string {
-  return `${new Date(ms).toISOString().slice(0, 19)}Z`;
-}

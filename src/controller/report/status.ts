@@ -1,19 +1,27 @@
 /** Renders a cycle's outcome as the scaler's status. */
 import { metricName } from '../../api/metric-spec.ts';
-import { MAX_DECISIONS, type DecisionRecord, type MetricStatus, type ScalerStatus } from '../../api/status.ts';
-import { MOST_PODS } from '../../decision/outlook.ts';
-import type { Decided, Outcome } from '../cycle.ts';
+import { why } from '../../api/reasons.ts';
+import {
+  MAX_DECISIONS,
+  stamp,
+  timestamp,
+  type DecisionRecord,
+  type MetricStatus,
+  type ScalerStatus,
+} from '../../api/status.ts';
+import { MOST_PODS } from '../../decision/estimate.ts';
+import type { Decided, Outcome } from '../apply/apply.ts';
 import type { Measurement } from '../observe/measure.ts';
-import { lastKnownCount } from '../state/memory.ts';
-import { findingsOf, findingsWithout, stamp } from './conditions.ts';
-import { roundDelta, roundLoad, roundProbability, timestamp } from './numbers.ts';
+import { lastKnownCount, pastOf } from '../state/record.ts';
+import { conditionsOf, conditionsWithout } from './conditions.ts';
+import { roundDelta, roundLoad, roundProbability } from './numbers.ts';
 import { loadActedOn } from './wording.ts';
 
 export function statusAfter(before: ScalerStatus, generation: number, outcome: Outcome, nowMs: number): ScalerStatus {
   if (outcome.kind === 'undecided') {
     // The load goes, since it is no longer known. What a successor needs stays.
     const { targetUID, currentReplicas, lastScaleTime, decisions } = before;
-    const conditions = stamp(findingsWithout(outcome.problem, before), before, generation, nowMs);
+    const conditions = stamp(conditionsWithout(outcome.problem, before), before, generation, nowMs);
     const desiredReplicas = lastKnownCount(before);
     return {
       observedGeneration: generation,
@@ -26,15 +34,15 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
     };
   }
 
-  const { scene, decision, result } = outcome;
+  const { snapshot, decision, result } = outcome;
   const { band, from, to, load } = decision;
-  const past = pastOf(before, scene.memory.uid);
+  const past = pastOf(before, snapshot.memory.uid);
   const decisions = decisionsAfter(past.decisions, outcome, nowMs);
   const pods = { serving: 0, starting: 0, failing: 0 };
-  for (const { state } of scene.target.pods) pods[state]++;
+  for (const { state } of snapshot.target.pods) pods[state]++;
   return {
     observedGeneration: generation,
-    targetUID: scene.memory.uid,
+    targetUID: snapshot.memory.uid,
     currentReplicas: from,
     proposedReplicas: decision.proposal.replicas,
     desiredReplicas: result.kind === 'Scaled' || result.kind === 'DryRun' ? to : from,
@@ -43,16 +51,11 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
     delta: roundDelta(band.delta),
     deltaSource: band.source,
     chernoffDelta: band.chernoffDelta === undefined ? undefined : roundDelta(band.chernoffDelta),
-    metrics: scene.measurements.map((measurement) => metricStatus(measurement, from)),
+    metrics: snapshot.measurements.map((measurement) => metricStatus(measurement, from)),
     lastScaleTime: result.kind === 'Scaled' ? timestamp(nowMs) : past.lastScaleTime,
     decisions,
-    conditions: stamp(findingsOf(outcome, decisions?.[0]), before, generation, nowMs),
+    conditions: stamp(conditionsOf(outcome, decisions?.[0]), before, generation, nowMs),
   };
-}
-
-/** The record of changes, which belongs to one target. */
-export function pastOf(status: ScalerStatus, targetUID: string): Pick<ScalerStatus, 'decisions' | 'lastScaleTime'> {
-  return (status.targetUID ?? targetUID) === targetUID ? status : {};
 }
 
 function decisionsAfter(
@@ -70,14 +73,14 @@ function decisionsAfter(
   return [recordOf(cycle, nowMs), ...(past ?? [])].slice(0, MAX_DECISIONS);
 }
 
-function recordOf({ scene, decision, seed, result }: Decided, nowMs: number): DecisionRecord {
+function recordOf({ snapshot, decision, seed, result }: Decided, nowMs: number): DecisionRecord {
   const { from, to, proposal, limitedBy, band } = decision;
   const record = {
     time: timestamp(nowMs),
     from,
     to,
     cause: proposal.kind,
-    load: loadActedOn(scene.spec, decision),
+    load: loadActedOn(snapshot.settings, decision),
     delta: roundDelta(band.delta),
     proposed: limitedBy && proposal.replicas,
     limitedBy,
@@ -100,9 +103,7 @@ function metricStatus(measurement: Measurement, replicas: number): MetricStatus 
   if (measurement.kind === 'failed') {
     return { ...base, reason: measurement.problem.reason, message: measurement.problem.message };
   }
-  if (measurement.kind === 'idle' || replicas === 0) {
-    return { ...base, reason: 'NoReplicas', message: 'A fleet of 0 has no load.' };
-  }
+  if (measurement.kind === 'idle' || replicas === 0) return { ...base, ...why('NoReplicas') };
   const { pods, podsWithoutSample } = measurement.demand;
   const load = roundLoad(Math.min(pods, MOST_PODS) * (desiredLoad / replicas));
   return { ...base, load, podsWithoutSample: podsWithoutSample || undefined };

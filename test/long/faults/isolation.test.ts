@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import { pino } from 'pino';
 import { OPERATOR_ACCOUNT } from '../../../sandbox/install.ts';
 import { workloadManifest, workloadsPath } from '../../../sandbox/manifests.ts';
-import { Cluster } from '../../../src/controller/cache/cluster.ts';
+import { Cache } from '../../../src/controller/cache/cache.ts';
 import { Watches } from '../../../src/controller/cache/watches.ts';
 import { lead } from '../../../src/operator/leadership.ts';
 import { Telemetry } from '../../../src/operator/telemetry.ts';
@@ -25,7 +25,7 @@ async function runInProcess(namespace: string, wrap: (reader: MetricReader) => M
   const connection = loadConnection(await cluster.sandbox.kubeconfigFor(OPERATOR_ACCOUNT));
   const client = new KubeClient(connection, { requestsPerSecond: 200, burst: 400, userAgent: 'test' });
   const watches = new Watches(client, [namespace], { onEvent() {}, onError() {} });
-  const caches = new Cluster(watches, []);
+  const caches = new Cache(watches, []);
   const discovery = new Discovery(client);
   const metrics = wrap(createMetricReader({ client, discovery, prometheusSources: new Map() }));
   const events = new EventRecorder(client, { component: 'depas', instance: 'test', onError() {} });

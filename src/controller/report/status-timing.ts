@@ -9,7 +9,7 @@ const MAX_LAG_CYCLES = 4;
 const NOTABLE_LOAD_CHANGE = 0.15;
 
 /** Whether a reader would care about the difference, so that it is written at once. */
-export function isNews(stored: ScalerStatus | undefined, next: ScalerStatus, spec: ScalerSpec | undefined): boolean {
+export function isUrgent(stored: ScalerStatus | undefined, next: ScalerStatus, spec: ScalerSpec | undefined): boolean {
   if (stored === undefined || headline(stored) !== headline(next)) return true;
   const load = stored.load ?? 0;
   return Math.abs((next.load ?? 0) - load) > NOTABLE_LOAD_CHANGE * Math.max(load, spec?.desiredLoad ?? 0);

@@ -10,32 +10,32 @@ export const MOST_PODS = 2 ** 31 - 1;
 
 type View = 'pods' | 'podsForGrowing' | 'podsForShrinking';
 
-interface Estimate {
+interface Windowed {
   readonly now: number;
   /** Absent until the whole window has been observed. */
   readonly stabilized?: number;
 }
 
 /** Demand, in pods, with any headroom. */
-export interface Outlook {
+export interface Estimate {
   readonly pods: number;
-  readonly growing: Estimate;
-  readonly shrinking: Estimate;
+  readonly growing: Windowed;
+  readonly shrinking: Windowed;
 }
 
-/** There is no outlook when every metric has failed. */
-export function outlookFor(
+/** There is no estimate when every metric has failed. */
+export function estimateDemand(
   settings: Settings,
   observation: Observation,
   past: History,
-): { outlook?: Outlook; history: History } {
+): { estimate?: Estimate; history: History } {
   const { behavior, periodSeconds } = settings;
   const { demands, failedMetrics, nowMs } = observation;
   if (demands.length === 0) return { history: { ...past, blindSinceMs: past.blindSinceMs ?? nowMs } };
 
   const rises = settings.headroom === 'Auto' ? risesAfter(past.rises ?? NO_RISES, settings, observation) : undefined;
   const spare = rises === undefined ? 0 : headroomPods(rises, settings);
-  const estimate = (view: View): number => {
+  const withSpare = (view: View): number => {
     const pods = highest(observation, view);
     // No demand gets no headroom, or a fleet could never reach zero.
     return pods === 0 ? 0 : Math.min(MOST_PODS, pods + spare);
@@ -47,13 +47,13 @@ export function outlookFor(
     lengthMs: behavior.scaleDown.stabilizationWindowSeconds * 1000,
     periodMs,
   };
-  const forGrowing = estimate('podsForGrowing');
-  const forShrinking = estimate('podsForShrinking');
+  const forGrowing = withSpare('podsForGrowing');
+  const forShrinking = withSpare('podsForShrinking');
   const upWindow = observe(past.upWindow, up, { nowMs, pods: forGrowing, complete: true });
   const downWindow = observe(past.downWindow, down, { nowMs, pods: forShrinking, complete: failedMetrics === 0 });
   return {
-    outlook: {
-      pods: estimate('pods'),
+    estimate: {
+      pods: withSpare('pods'),
       growing: { now: forGrowing, stabilized: stabilized(upWindow, up) },
       shrinking: { now: forShrinking, stabilized: stabilized(downWindow, down) },
     },

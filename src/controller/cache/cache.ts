@@ -1,26 +1,29 @@
+import type { Why } from '../../api/reasons.ts';
+import { SCALERS } from '../../api/scaler.ts';
+import type { Resource } from '../../kube/resource.ts';
 import type { Requirement } from '../../kube/selector.ts';
-import { Pods } from './pods.ts';
-import { Rivals } from './rivals.ts';
+import { PODS, Pods } from './pods.ts';
+import { HPAS, Rivals } from './rivals.ts';
 import { Scalers, specOf, type Scaler, type ScalerListener } from './scalers.ts';
 import type { Watches } from './watches.ts';
-import { workloadKind, Workloads } from './workloads.ts';
+import { workloadKind, WORKLOADS, Workloads, type WorkloadKind } from './workloads.ts';
 
-export interface ClusterListener {
+export interface CacheListener {
   readonly onScaler: ScalerListener;
   /** The scaler's target came or went, or its count changed. */
   readonly onTarget: (scaler: Scaler) => void;
 }
 
 /** The operator's view of the cluster. A standby keeps it too, so that it can take over at once. */
-export class Cluster {
+export class Cache {
   readonly scalers: Scalers;
   readonly workloads: Workloads;
   readonly rivals: Rivals;
   readonly pods: Pods;
-  listener?: ClusterListener;
+  listener?: CacheListener;
 
   constructor(
-    readonly watches: Watches,
+    private readonly watches: Watches,
     scalerSelector: readonly Requirement[],
   ) {
     this.scalers = new Scalers(watches, scalerSelector, (current, previous) => {
@@ -44,6 +47,14 @@ export class Cluster {
     for (const cache of caches) cache.start();
     await Promise.all(caches.map((cache) => cache.settled()));
     await this.pods.start();
+  }
+
+  /** Why the caches that a decision on this kind of target rests on cannot be trusted. */
+  problem(namespace: string, kind?: WorkloadKind): Why | undefined {
+    const resources: Resource[] = [SCALERS, HPAS, PODS];
+    if (kind) resources.push(WORKLOADS[kind]);
+    if (kind === 'Deployment') resources.push(WORKLOADS.ReplicaSet);
+    return this.watches.problem(resources, namespace);
   }
 
   private trackPods(scaler: Scaler): void {

@@ -1,0 +1,131 @@
+/**
+ * Every reason that a status or an event can carry, with its wording. docs/reasons.md is generated from this. Where
+ * a message can name the object at fault, the place that finds the fault writes it. `{n}` stands for a number.
+ */
+import type { HoldReason } from '../decision/decision.ts';
+import type { Flaw } from '../decision/demand.ts';
+import type { Limit } from '../decision/limits.ts';
+
+export const TARGET_PROBLEMS = {
+  TargetNotFound: "Create the target in the scaler's namespace, or correct scaleTargetRef.",
+  TargetNotScalable: 'Name a namespaced kind with /scale. For a ReplicaSet of a Deployment, name the Deployment.',
+  InvalidSelector: "Give the custom kind's CRD a labelSelectorPath, and have its controller fill that field.",
+  InvalidSpec: "The installed CRD accepted what this operator cannot read. Apply the CRD of the operator's version.",
+  ConflictingHPA: 'Delete the HPA to hand over, or set dryRun: true to compare.',
+  ConflictingScaler: 'Delete one of the two scalers, or set dryRun: true on one.',
+  Forbidden: 'Grant the permission that the message names. A custom kind needs get and update on its scale.',
+  CacheStale: "The operator has lost a watch. See its log and the API server's health.",
+  FailedGetScale: 'The count could not be read. The message quotes the API server.',
+  FailedUpdateScale: 'The count could not be written. An admission policy may be refusing the change.',
+  FailedUpdateStatus: 'The scaler could not record that a zero is its own, so it did not write the zero.',
+  InternalError: "This is a bug; the operator's log has the stack. Other scalers are not affected.",
+};
+
+export const SOURCE_PROBLEMS = {
+  MetricsApiUnavailable: 'Install or fix metrics-server, or the adapter. See "kubectl get apiservices".',
+  MetricsForbidden: "Grant the operator access to the metrics API, or fix the Prometheus source's credentials.",
+  MetricNotFound: 'Correct the name of the metric, object or container.',
+  MissingRequest: 'Give the container a request, measure one container, or set capacity.',
+  UnknownSource: 'Use a Prometheus source that the administrator has defined for this namespace.',
+  SourceUnreachable: 'The source is down, or the operator cannot connect to it.',
+  SourceTimeout: 'The source did not answer in time.',
+  InvalidQuery: 'Correct the query or selector.',
+  InvalidReply: 'The reply is too large, or is not what such a source sends.',
+  NoData: 'The result is empty. If that really means no load, end the query with "or vector(0)".',
+  SeveralSeries: 'Wrap the query in sum(), or narrow the metric with a selector.',
+};
+
+export const SAMPLE_PROBLEMS = {
+  NoReadyPods: "None of the target's pods has become Ready yet, so there is nothing to measure.",
+  NoSample: "There is no sample for any of the target's pods. New pods get one after a scrape or two.",
+  StaleSample: 'The data is stale: older than maxSampleAgeSeconds ({n}). Check what collects it.',
+  InvalidSample: 'The value is negative or not a finite number. Check what produces it.',
+  StartUpSample: "The only samples cover the pods' start-up, and are ignored. The next ones will count.",
+} satisfies Record<Flaw | 'NoReadyPods', string>;
+
+export const HOLDS = {
+  InBand: 'The load is inside the band.',
+  ScalingDisabled: 'Someone else scaled the target to 0, so it stays there. Scale it to 1 or more to resume.',
+  NoDemand: 'There is no demand, so the target stays at 0.',
+  NoMetrics: 'No metric has a usable value, so the count stays.',
+  MetricFailed: 'The load is below the band, but nothing shrinks while a metric is failing.',
+  DoubtfulSamples:
+    'The load is outside the band only if pods that are new, failing, just gone or without a usable sample are taken at face value, so the count stays.',
+  UnsafeRemovalOrder:
+    'The load is below the band, but some pods are not serving, and a shrink could remove serving ones first (mid-rollout, or in a StatefulSet). Fix those pods, or finish or undo the rollout.',
+  ServingPodsBusy:
+    'The load is below the band only because some pods are not serving. The serving pods are at or above the desired load, so nothing shrinks.',
+  SamplesPredateShrink:
+    'The load is below the band, but its samples began before the last shrink. Waiting for newer ones.',
+  ScaleUpStabilized:
+    'Demand has risen, but not for {n} s of observed time (behavior.scaleUp.stabilizationWindowSeconds).',
+  ScaleDownStabilized:
+    'The load is below the band, but has not been for {n} s of observed time (behavior.scaleDown.stabilizationWindowSeconds).',
+} satisfies Record<HoldReason, string>;
+
+/** Each follows a "but", and its number is the count that the limit allowed. */
+export const LIMITS = {
+  TooManyReplicas: 'maxReplicas is {n}',
+  TooFewReplicas: 'minReplicas is {n}',
+  ScaleUpLimit: 'behavior.scaleUp allows no more than {n} for now',
+  ScaleDownLimit: 'behavior.scaleDown allows no fewer than {n} for now',
+  LastPod: 'the last pod stays while there is any demand',
+} satisfies Record<Limit, string>;
+
+export const RESULTS = {
+  ScaledUp: 'The last cycle raised the count.',
+  ScaledDown: 'The last cycle lowered the count.',
+  NoBetterCount: 'The load is below the band, but with one pod fewer it would be above it.',
+  NoPodActed: "The load is outside the band, but no pod's coin came up in this cycle.",
+  NoReplicas: 'A fleet of 0 has no load.',
+  Paused: 'Nothing is written while paused. Set paused: false to resume.',
+  DryRun: 'Nothing is written in a dry run.',
+  DecisionDropped: 'It was out of date before it could be written. The next cycle decides anew.',
+};
+
+export const EVENTS = {
+  SuccessfulRescale: 'The count changed.',
+  DryRunRescale: 'The count would have changed.',
+  AnotherWriter: 'If that was a GitOps sync, see how to leave "replicas" to the scaler in docs/gitops.md.',
+  FailedMarkVictims: 'Scaling goes on, but Kubernetes picks the pods. To accept that, set victims: Any.',
+  PodsNotStarting:
+    'They count as capacity, so they are not ordered again. See the events of the pods and of their owner: Pending, quota, image or probes.',
+  BelowCorrectnessProbability: 'Set draws: Auto to meet it in both directions.',
+};
+
+/** These say that all is well, and need no message. */
+const ROUTINE = {
+  NotScaledToZero: '',
+  SpecAccepted: '',
+  DesiredWithinRange: '',
+  ReadyForNewScale: '',
+  ValidMetricFound: '',
+};
+
+const WORDING = {
+  ...TARGET_PROBLEMS,
+  ...SOURCE_PROBLEMS,
+  ...SAMPLE_PROBLEMS,
+  ...HOLDS,
+  ...LIMITS,
+  ...RESULTS,
+  ...EVENTS,
+  ...ROUTINE,
+};
+
+export type Reason = keyof typeof WORDING;
+
+/** Waiting cannot help with these: someone must change the spec. */
+export const STALLING: readonly Reason[] = ['InvalidSpec', 'TargetNotScalable', 'UnknownSource'];
+
+/** A reason, with a message that gives the cause and, for a problem, the cure. */
+export interface Why {
+  readonly reason: Reason;
+  readonly message: string;
+}
+
+/** The reason's own wording, after any `detail` of the case at hand. */
+export function why(reason: Reason, { detail, n }: { readonly detail?: string; readonly n?: number } = {}): Why {
+  const wording = WORDING[reason].replace('{n}', String(n));
+  return { reason, message: detail === undefined ? wording : `${detail} ${wording}` };
+}

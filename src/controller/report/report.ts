@@ -1,0 +1,27 @@
+/** Renders a cycle's outcome as a status, events and log lines. Nothing here affects a decision. */
+import { API_VERSION, KIND } from '../../api/scaler.ts';
+import type { Outcome } from '../apply/apply.ts';
+import { specOf, type Scaler } from '../cache/scalers.ts';
+import type { Context } from '../context.ts';
+import type { ScalerState } from '../state/scaler-state.ts';
+import { eventsOf } from './events.ts';
+import { isRefreshDue, isUrgent } from './status-timing.ts';
+import { statusAfter } from './status.ts';
+
+export function report(
+  { cache, statuses, events, log }: Context,
+  scaler: Scaler,
+  state: ScalerState,
+  outcome: Outcome,
+): void {
+  const { key, namespace, name, uid } = scaler;
+  const spec = specOf(scaler);
+  const before = state.status;
+  state.status = statusAfter(before, scaler.generation, outcome, Date.now());
+  if (isRefreshDue(key, state.cycles, spec) || isUrgent(cache.scalers.get(key)?.status, state.status, spec))
+    statuses.queue.add(key);
+  for (const event of eventsOf(outcome, before, state.status)) {
+    events.record({ apiVersion: API_VERSION, kind: KIND, namespace, name, uid }, event);
+    log[event.type === 'Warning' ? 'warn' : 'info']({ scaler: key, reason: event.reason }, event.message);
+  }
+}

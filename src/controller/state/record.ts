@@ -1,0 +1,72 @@
+/**
+ * The status is the only durable state. These are the parts of it that a successor acts on: the target's UID, the
+ * counts, the decisions, and the ScaledToZero condition. All else in a status is for people.
+ */
+import { why } from '../../api/reasons.ts';
+import { conditionOf, stamp, type ConditionUpdate, type ScalerStatus } from '../../api/status.ts';
+import type { Decision } from '../../decision/decision.ts';
+import { EMPTY_HISTORY, recordChange } from '../../decision/history.ts';
+import { afterUnconfirmedWrite, type Memory } from './memory.ts';
+
+const ZERO = 'ScaledToZero';
+
+export function zeroCondition(ownsZero: boolean): ConditionUpdate {
+  const message = 'This scaler takes the target to 0, and wakes it when demand returns.';
+  return ownsZero
+    ? { type: ZERO, status: 'True', reason: 'NoDemand', message }
+    : { type: ZERO, status: 'False', ...why('NotScaledToZero') };
+}
+
+export function claimsZero(status: ScalerStatus): boolean {
+  return conditionOf(status, ZERO)?.status === 'True';
+}
+
+/** The count that the status's cycle left. In a dry run, `desiredReplicas` is only a wish. */
+export function lastKnownCount({ decisions, currentReplicas, desiredReplicas }: ScalerStatus): number | undefined {
+  return decisions?.[0]?.dryRun ? currentReplicas : desiredReplicas;
+}
+
+/** The record of changes, which belongs to one target. */
+export function pastOf(status: ScalerStatus, targetUID: string): Pick<ScalerStatus, 'decisions' | 'lastScaleTime'> {
+  return (status.targetUID ?? targetUID) === targetUID ? status : {};
+}
+
+/** The status that must be stored before a change, should we die right after making it. */
+export function withIntent(
+  before: ScalerStatus,
+  memory: Memory,
+  { from, to }: Decision,
+  generation: number,
+): ScalerStatus {
+  const { decisions, lastScaleTime } = pastOf(before, memory.uid);
+  const conditions = [
+    ...(before.conditions ?? []).filter(({ type }) => type !== ZERO),
+    ...stamp([zeroCondition(to === 0 || memory.ownsZero)], before, generation, Date.now()),
+  ];
+  const counts = { currentReplicas: from, desiredReplicas: from };
+  return { ...before, ...counts, targetUID: memory.uid, decisions, lastScaleTime, conditions };
+}
+
+/** What the status tells of this target. The windows are not restored: only observed time fills them. */
+export function recall(status: ScalerStatus, uid: string, nowMs: number): Memory {
+  const fresh = { uid, history: EMPTY_HISTORY, unconfirmed: [], ownsZero: false, drawsAtCount: 0 };
+  if (status.targetUID !== uid) return fresh;
+  // Times are stored to the second. Rounding up errs towards holding.
+  const history = (status.decisions ?? [])
+    .filter(({ dryRun }) => !dryRun)
+    .reduceRight(
+      (past, { time, from, to, cause }) =>
+        recordChange(past, { timeMs: Date.parse(time) + 999, from, to }, cause === 'Draw'),
+      EMPTY_HISTORY,
+    );
+  const replicas = lastKnownCount(status);
+  const ownsZero = claimsZero(status);
+  const memory: Memory = {
+    ...fresh,
+    history,
+    replicas,
+    ownsZero,
+    unconfirmed: [{ replicas: 'any', mayLandUntilMs: 0 }],
+  };
+  return ownsZero && replicas !== 0 ? afterUnconfirmedWrite(memory, 0, nowMs) : memory;
+}
