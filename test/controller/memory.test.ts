@@ -1,5 +1,5 @@
-import { expect, test } from '@jest/globals';
-import { afterCount, afterPods } from '../../src/controller/state/memory.ts';
+import { describe, expect, test } from '@jest/globals';
+import { afterCount, afterPods, afterUnconfirmedWrite, afterWrite } from '../../src/controller/state/memory.ts';
 import { recall } from '../../src/controller/state/record.ts';
 
 test('a shrink lasts until its last pod goes, and later churn does not prolong it', () => {
@@ -19,4 +19,124 @@ test('a shrink lasts until its last pod goes, and later churn does not prolong i
 
   ({ memory } = afterCount(memory, 10, 5000));
   expect(lastShrinkAfter(6000, 0)).toBe(6000);
+});
+
+/** A memory that has seen this count, and has drawn twice at it. */
+const at = (replicas) => ({ ...afterCount(recall({}, 'uid', 0), replicas, 0).memory, drawsAtCount: 2 });
+const wrote = (memory, to, kind = 'Draw') =>
+  afterWrite(memory, { from: memory.replicas, to, proposal: { kind } }, 1000);
+
+describe('a change of the count', () => {
+  test('is none at the first sight of a target, or at the same count', () => {
+    expect(afterCount(recall({}, 'uid', 0), 5, 0).overwrittenReplicas).toBeUndefined();
+    expect(afterCount(at(5), 5, 1000)).toEqual({ memory: at(5) });
+  });
+
+  test('that we wrote counts against rate policies, and is not blamed on another writer', () => {
+    const { memory, overwrittenReplicas } = afterCount(wrote(at(5), 3), 3, 2000);
+    expect(overwrittenReplicas).toBeUndefined();
+    expect(memory).toMatchObject({ ownsZero: false, drawsAtCount: 0 });
+    expect(memory.history).toMatchObject({ changes: [{ timeMs: 1000, from: 5, to: 3 }], lastShrinkMs: 1000 });
+  });
+
+  test('shows that a count was outgrown only if draws caused it', () => {
+    const unconfirmed = afterCount(afterUnconfirmedWrite(at(5), 8, 0), 8, 1000).memory;
+    const memories = [wrote(at(5), 8), wrote(at(5), 8, 'Fallback'), unconfirmed];
+    expect(memories.map(({ history }) => history.outgrownReplicas)).toEqual([5, undefined, undefined]);
+  });
+
+  test.each([
+    [3, 1000],
+    [8, undefined],
+  ])('by another writer, from 5 to %d, is noticed and uses up no policy', (to, lastShrinkMs) => {
+    const { memory, overwrittenReplicas } = afterCount(at(5), to, 1000);
+    expect([overwrittenReplicas, memory.replicas, memory.drawsAtCount]).toEqual([5, to, 0]);
+    expect([memory.history.changes, memory.history.lastShrinkMs]).toEqual([[], lastShrinkMs]);
+  });
+
+  test('is ours if it is any of the writes that had no answer', () => {
+    const unsure = afterUnconfirmedWrite(afterUnconfirmedWrite(at(5), 3, 0), 2, 0);
+    expect([3, 2, 4].map((to) => afterCount(unsure, to, 1000).overwrittenReplicas)).toEqual([undefined, undefined, 5]);
+    expect(afterCount(unsure, 3, 1000).memory.history.changes).toEqual([{ timeMs: 1000, from: 5, to: 3 }]);
+  });
+});
+
+describe('a zero', () => {
+  const ownsAfter = (start, ...sightings) =>
+    sightings.reduce((memory, [count, nowMs]) => afterCount(memory, count, nowMs).memory, start).ownsZero;
+  const unanswered = (count, memory = at(5)) => afterUnconfirmedWrite(memory, count, 0);
+
+  test.each([
+    ['that we wrote', wrote(at(5), 0), [[0, 2000]]],
+    ['that we wrote with no answer', unanswered(0), [[0, 2000]]],
+    [
+      'that lands just within a minute',
+      unanswered(0),
+      [
+        [5, 59_999],
+        [0, 70_000],
+      ],
+    ],
+    [
+      'that lands after another write had no answer either',
+      unanswered(3, unanswered(0)),
+      [
+        [5, 1000],
+        [0, 2000],
+      ],
+    ],
+    ['whose wake had no answer', unanswered(3, wrote(at(5), 0)), [[0, 2000]]],
+  ])('%s is ours', (_, memory, sightings) => expect(ownsAfter(memory, ...sightings)).toBe(true));
+
+  test.each([
+    ['that we never wrote', at(5), [[0, 2000]]],
+    ['where we wrote another count with no answer', unanswered(3), [[0, 2000]]],
+    [
+      'a cycle after that',
+      unanswered(3),
+      [
+        [5, 1000],
+        [0, 2000],
+      ],
+    ],
+    [
+      'after ours was raised',
+      wrote(at(5), 0),
+      [
+        [2, 2000],
+        [0, 3000],
+      ],
+    ],
+    [
+      'after ours could no longer land',
+      unanswered(0),
+      [
+        [5, 60_000],
+        [0, 70_000],
+      ],
+    ],
+    [
+      'after the count has moved past ours',
+      unanswered(0),
+      [
+        [6, 1000],
+        [0, 2000],
+      ],
+    ],
+    [
+      'after a later write of ours has landed',
+      wrote(unanswered(0), 8),
+      [
+        [8, 2000],
+        [0, 3000],
+      ],
+    ],
+  ])("%s is someone else's", (_, memory, sightings) => expect(ownsAfter(memory, ...sightings)).toBe(false));
+});
+
+test('a shortage of pods dates from its first cycle, and ends when they are all there', () => {
+  let memory = at(5);
+  const shortSince = (sparePods, nowMs) =>
+    (memory = afterPods(memory, { sparePods, lastRemovalMs: 0 }, nowMs)).shortSinceMs;
+  expect([shortSince(-2, 1000), shortSince(-1, 2000), shortSince(0, 3000)]).toEqual([1000, 1000, undefined]);
 });
