@@ -1,4 +1,4 @@
-import type { FailureReason, MetricFailure } from './reading.ts';
+import type { FailureReason } from './reading.ts';
 
 const MAX_QUOTED_LENGTH = 300;
 /** URLs, IPv4 and IPv6 addresses with their ports, and instants. */
@@ -14,10 +14,6 @@ export class SourceError extends Error {
     message: string,
   ) {
     super(message);
-  }
-
-  get failure(): MetricFailure {
-    return { kind: 'failed', reason: this.reason, message: this.message };
   }
 }
 

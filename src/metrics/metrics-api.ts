@@ -6,7 +6,7 @@ import { groupVersionPath, pathSegment } from '../kube/resource.ts';
 import { quote, SourceError } from './failure.ts';
 import { REQUEST_TIMEOUT_MS } from './sharing.ts';
 
-export interface Cluster {
+export interface ApiServer {
   readonly client: Pick<KubeClient, 'request'>;
   readonly discovery: Pick<Discovery, 'preferredVersion' | 'resolve' | 'forget'>;
 }
@@ -27,9 +27,9 @@ export interface ListRequest {
 }
 
 /** The items are objects, and nothing more is known of them. Throws SourceError. */
-export async function listItems(cluster: Cluster, api: MetricsApi, request: ListRequest): Promise<object[]> {
-  const { items } = await fetchList(cluster, api, request).catch((error: unknown) => {
-    if (isUnserved(error)) cluster.discovery.forget(api.group);
+export async function listItems(server: ApiServer, api: MetricsApi, request: ListRequest): Promise<object[]> {
+  const { items } = await fetchList(server, api, request).catch((error: unknown) => {
+    if (isUnserved(error)) server.discovery.forget(api.group);
     throw explain(error, api, request.namespace);
   });
   // Go writes an empty list as null.
@@ -39,8 +39,14 @@ export async function listItems(cluster: Cluster, api: MetricsApi, request: List
   throw notAList(api);
 }
 
+/** Some adapters stamp nothing. Their samples count as taken now, like those of the many that stamp the request. */
+export function timeMsOf(timestamp: unknown): number {
+  if (timestamp === undefined || timestamp === null) return Date.now();
+  return typeof timestamp === 'string' ? Date.parse(timestamp) : NaN;
+}
+
 async function fetchList(
-  { client, discovery }: Cluster,
+  { client, discovery }: ApiServer,
   api: MetricsApi,
   { namespace, segments, query }: ListRequest,
 ): Promise<{ items?: unknown }> {

@@ -1,23 +1,20 @@
 import type { MetricSpec } from '../api/metric-spec.ts';
 import type { MetricSamples } from '../decision/demand.ts';
 import { messageOf } from '../message-of.ts';
-import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters/adapters.ts';
-import { readExternal } from './adapters/external.ts';
+import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters.ts';
 import { quote, SourceError } from './failure.ts';
-import { timedOut, type Cluster } from './metrics-api.ts';
+import { timedOut, type ApiServer } from './metrics-api.ts';
 import { NamespaceLists } from './resource/namespace-lists.ts';
-import { readObject } from './adapters/object.ts';
 import { listUsage, RESOURCE_API } from './resource/pod-usage.ts';
-import { readPods } from './adapters/pods.ts';
-import type { PrometheusSources } from './prometheus/config.ts';
+import { titleOf, type PrometheusSources } from './prometheus/config.ts';
 import { Prometheus } from './prometheus/source.ts';
-import { titleOf, tooSlow } from './prometheus/reply.ts';
+import { tooSlow } from './prometheus/reply.ts';
 import type { MetricFailure, MetricReader, MetricRequest, Reading } from './reading.ts';
 import { readResource } from './resource/source.ts';
 
 /** Sources fetch, and divide by capacity. Whether a sample may be believed is judged with the demand. */
 export function createMetricReader(
-  options: Cluster & { readonly prometheusSources: PrometheusSources },
+  options: ApiServer & { readonly prometheusSources: PrometheusSources },
 ): MetricReader & { close(): void } {
   const usage = new NamespaceLists((namespace, labelSelector) => listUsage(options, namespace, labelSelector));
   const adapters = new Adapters(options);
@@ -29,11 +26,11 @@ export function createMetricReader(
       case 'Resource':
         return readResource(usage, metric.resource, request);
       case 'Pods':
-        return readPods(adapters, metric.pods, request);
+        return adapters.readPods(metric.pods, request);
       case 'Object':
-        return readObject(adapters, options.discovery, metric.object, namespace);
+        return adapters.readObject(metric.object, namespace);
       case 'External':
-        return readExternal(adapters, metric.external, namespace);
+        return adapters.readExternal(metric.external, namespace);
       case 'Prometheus':
         return prometheus.read(metric.prometheus, namespace);
     }
@@ -42,7 +39,7 @@ export function createMetricReader(
   return {
     read: (request) =>
       new Promise((resolve) => {
-        const timer = setTimeout(() => resolve(lateness(request.metric).failure), request.timeoutMs);
+        const timer = setTimeout(() => resolve(failureOf(lateness(request.metric))), request.timeoutMs);
         const settle = (reading: Reading): void => {
           clearTimeout(timer);
           resolve(reading);
@@ -61,10 +58,6 @@ function lateness(metric: MetricSpec): SourceError {
 }
 
 function failureOf(error: unknown): MetricFailure {
-  if (error instanceof SourceError) return error.failure;
-  return {
-    kind: 'failed',
-    reason: 'SourceUnreachable',
-    message: `The metric could not be read: ${quote(messageOf(error))}`,
-  };
+  if (error instanceof SourceError) return { kind: 'failed', reason: error.reason, message: error.message };
+  return failureOf(new SourceError('SourceUnreachable', `The metric could not be read: ${quote(messageOf(error))}`));
 }

@@ -2,6 +2,11 @@
 import type { MetricSpec } from '../api/metric-spec.ts';
 import type { SOURCE_PROBLEMS } from '../api/reasons.ts';
 import type { MetricSamples } from '../decision/demand.ts';
+import { parseQuantity } from '../kube/quantity.ts';
+
+/** The field of a metric that goes with its type. */
+export type SpecOf<Type extends MetricSpec['type']> =
+  Extract<MetricSpec, { type: Type }> extends Record<Lowercase<Type>, infer Spec> ? Spec : never;
 
 /** CPU in cores and memory in bytes. */
 export interface Requests {
@@ -52,4 +57,14 @@ export type Reading = MetricSamples | MetricFailure;
 export interface MetricReader {
   /** Never rejects. */
   read(request: MetricRequest): Promise<Reading>;
+}
+
+/** What is garbled or negative becomes NaN, which makes its sample unusable and cannot hide in a sum. */
+export function amountOf(quantity: unknown): number {
+  const amount = typeof quantity === 'string' || typeof quantity === 'number' ? parseQuantity(quantity) : undefined;
+  return amount !== undefined && amount >= 0 ? amount : NaN;
+}
+
+export function fleetWideKind(valueIs: 'Total' | 'PerPod'): 'total' | 'average' {
+  return valueIs === 'Total' ? 'total' : 'average';
 }

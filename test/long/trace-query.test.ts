@@ -43,8 +43,8 @@ test('a wrong or an empty query is an error of input', async () => {
 
 test('a wrong password or path fails, and no password is shown', async () => {
   const refused = await simulate('up', '--prometheus-url', open.replace('//', '//reader:mistaken@'));
-  expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining('status 401') });
+  expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining('HTTP 401') });
   expect(refused.stderr).not.toContain('mistaken');
   const lost = await simulate('up', '--prometheus-url', `${url.href}elsewhere`);
-  expect(lost).toMatchObject({ status: 1, stderr: expect.stringContaining('status 404') });
+  expect(lost).toMatchObject({ status: 1, stderr: expect.stringContaining('HTTP 404') });
 });

@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from '@jest/globals';
 import { loadPrometheusSources } from '../../src/metrics/prometheus/config.ts';
-import { longestRangeMs } from '../../src/metrics/prometheus/range.ts';
+import { longestRangeMs } from '../../src/metrics/prometheus/source.ts';
 import { atEnd, base64, writeFiles } from '../kube/mock-server.ts';
 import { eventually } from '../support/eventually.ts';
 import { failed, readerOf } from './fixtures.ts';

@@ -15,6 +15,8 @@ export interface Message {
 
 /** Takes the body of a successful reply. Whatever a method throws ends the exchange. */
 export interface BodyReader<T> {
+  /** Set to take the body of any other reply too, which is otherwise thrown as an ApiError. */
+  readonly takesRefusals?: true;
   open?(): void;
   chunk(bytes: Buffer): void;
   end(): T;
@@ -35,7 +37,8 @@ export async function exchange<T>(
 ): Promise<T> {
   const response = await head(route, message, deadline);
   const status = response.statusCode ?? 0;
-  const body = status >= 200 && status < 300 ? reader : refusalReader(status, response.headers['retry-after']);
+  const isWanted = reader.takesRefusals ?? (status >= 200 && status < 300);
+  const body = isWanted ? reader : refusalReader(status, response.headers['retry-after']);
   try {
     onStatus(status);
     body.open?.();
@@ -71,7 +74,8 @@ async function head(route: Route, message: Message, deadline: Deadline): Promise
   let fail: (error: Error) => void = () => undefined;
   request.on('error', (error) => {
     const Fault = request.reusedSocket ? StaleConnection : TransportError;
-    fail(new Fault('network', `${deadline.what} failed: ${causeOf(error)}`, deadline.sent));
+    const fault = new Fault('network', `${deadline.what} failed: ${causeOf(error)}`, deadline.sent);
+    fail(Object.assign(fault, { cause: error }));
   });
   try {
     await deadline.step((resolve, reject) => {

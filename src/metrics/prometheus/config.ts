@@ -1,30 +1,20 @@
 /** The Prometheus sources that the administrator defines. A DepasScaler can only name one. */
 import { dirname, resolve } from 'node:path';
-import { unescape } from 'node:querystring';
 import { Readable } from 'node:stream';
 import { InputError } from '../../input-error.ts';
 import type { Document } from '../../input/documents.ts';
 import { readText } from '../../input/text.ts';
 import { parseConfig, type SourceSettings } from './config-schema.ts';
-import { checkTls, CredentialError, readCredentials } from './credentials.ts';
+import { checkTls, CredentialError, readCredentials, userIn, type Secret, type Server } from './credentials.ts';
+import { quote } from '../failure.ts';
 import { REQUEST_TIMEOUT_MS } from '../sharing.ts';
 
 const MAX_CONFIG_BYTES = 2 ** 20;
 
-export type Secret = string | { readonly file: string };
-
-/** Its paths are absolute. */
-export interface PrometheusSource {
+export interface PrometheusSource extends Server {
   readonly name: string;
-  /** Without a user or password. */
-  readonly url: URL;
-  readonly bearerTokenFile?: string;
-  readonly basicAuth?: { readonly username: string; readonly password: Secret };
-  readonly tls: NonNullable<SourceSettings['tls']>;
-  readonly headers: Readonly<Record<string, Secret>>;
   /** Absent if every namespace may use the source. */
   readonly namespaces?: ReadonlySet<string>;
-  readonly timeoutMs: number;
   readonly acceptWarnings: boolean;
 }
 
@@ -72,9 +62,9 @@ type WhereIs = (...keys: string[]) => string;
 
 function sourceOf(name: string, settings: SourceSettings, folder: string, whereIs: WhereIs): PrometheusSource {
   const { bearerTokenFile, basicAuth, tls, headers = {}, namespaces, timeoutSeconds } = settings;
-  const { url, user } = parseUrl(settings.url, whereIs('url'));
+  const url = parseUrl(settings.url, whereIs('url'));
   const authHeader = Object.keys(headers).find((header) => header.toLowerCase() === 'authorization');
-  if ([user, bearerTokenFile, basicAuth, authHeader].filter((way) => way !== undefined).length > 1) {
+  if ([userIn(url), bearerTokenFile, basicAuth, authHeader].filter((way) => way !== undefined).length > 1) {
     throw new InputError(
       `${whereIs()}: use only one of bearerTokenFile, basicAuth, an Authorization header and a user in the url.`,
     );
@@ -87,14 +77,13 @@ function sourceOf(name: string, settings: SourceSettings, folder: string, whereI
     typeof secret === 'string' ? secret : { file: resolve(folder, secret.file) };
   return {
     name,
+    title: titleOf(name),
     url,
-    bearerTokenFile: absolute(bearerTokenFile),
-    basicAuth: basicAuth
-      ? {
-          username: basicAuth.username,
-          password: located(basicAuth.password ?? { file: basicAuth.passwordFile ?? '' }),
-        }
-      : user,
+    bearerToken: bearerTokenFile && located({ file: bearerTokenFile }),
+    basicAuth: basicAuth && {
+      username: basicAuth.username,
+      password: located(basicAuth.password ?? { file: basicAuth.passwordFile ?? '' }),
+    },
     tls: { ...tls, caFile: absolute(tls?.caFile), certFile: absolute(tls?.certFile), keyFile: absolute(tls?.keyFile) },
     headers: Object.fromEntries(Object.entries(headers).map(([header, value]) => [header, located(value)])),
     namespaces: namespaces && new Set(namespaces),
@@ -103,19 +92,20 @@ function sourceOf(name: string, settings: SourceSettings, folder: string, whereI
   };
 }
 
-function parseUrl(text: string, where: string): { url: URL; user?: PrometheusSource['basicAuth'] } {
+function parseUrl(text: string, where: string): URL {
   const url = /^\s*https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
   if (url === undefined || url.hash !== '') {
     throw new InputError(
       `${where}: write a URL such as http://prometheus.monitoring:9090. Percent-encode a password in it.`,
     );
   }
-  const { username, password } = url;
-  url.username = url.password = '';
   url.pathname = url.pathname.replace(/\/api\/v1(\/query)?\/?$/, '');
-  return username + password === ''
-    ? { url }
-    : { url, user: { username: unescape(username), password: unescape(password) } };
+  return url;
+}
+
+/** How messages name a source. Its address is the administrator's business. */
+export function titleOf(name: string): string {
+  return `The Prometheus source "${quote(name)}"`;
 }
 
 async function checked(source: PrometheusSource, where: string): Promise<PrometheusSource> {

@@ -1,15 +1,31 @@
 import { Readable } from 'node:stream';
 import { X509Certificate } from 'node:crypto';
+import { unescape } from 'node:querystring';
 import { createSecureContext } from 'node:tls';
 import { readText } from '../../input/text.ts';
+import type { Credentials as HttpCredentials } from '../../kube/http/credentials.ts';
 import { messageOf } from '../../message-of.ts';
-import type { PrometheusSource, Secret } from './config.ts';
+import { VERSION } from '../../version.ts';
+import type { SourceSettings } from './config-schema.ts';
 
 const MAX_FILE_BYTES = 2 ** 20;
 
-export interface Credentials {
-  readonly headers: Readonly<Record<string, string>>;
-  readonly tls: { readonly ca?: string; readonly cert?: string; readonly key?: string };
+export type Secret = string | { readonly file: string };
+
+/** Where a Prometheus is, and how to get in. Its paths are absolute. */
+export interface Server {
+  /** How messages name it. */
+  readonly title: string;
+  /** A user and a password in it are sent as basic authentication. */
+  readonly url: URL;
+  readonly bearerToken?: Secret;
+  readonly basicAuth?: { readonly username: string; readonly password: Secret };
+  readonly tls?: SourceSettings['tls'];
+  readonly headers?: Readonly<Record<string, Secret>>;
+  readonly timeoutMs: number;
+}
+
+export interface Credentials extends HttpCredentials {
   /** Every text that must not be repeated, the longest first. */
   readonly secrets: readonly string[];
 }
@@ -27,22 +43,22 @@ export class CredentialError extends Error {
 }
 
 /** What the source's settings, and the files that they name, hold now. */
-export async function readCredentials(source: PrometheusSource): Promise<Credentials> {
-  const headers: Record<string, string> = {};
+export async function readCredentials(source: Server): Promise<Credentials> {
+  const headers: Record<string, string> = { Accept: 'application/json', 'User-Agent': `depas/${VERSION}` };
   const secrets = [...source.url.searchParams.values()];
-  for (const [name, secret] of Object.entries(source.headers)) {
+  for (const [name, secret] of Object.entries(source.headers ?? {})) {
     const value = headerValue(await reveal(secret, `header ${name}`), `header ${name}`);
     headers[name] = value;
     secrets.push(value, value.slice(value.indexOf(' ') + 1));
   }
-  if (source.bearerTokenFile !== undefined) {
-    const token = headerValue(await read(source.bearerTokenFile, 'bearerTokenFile'), 'bearerTokenFile');
+  const { bearerToken, basicAuth = userIn(source.url) } = source;
+  if (bearerToken !== undefined) {
+    const token = headerValue(await reveal(bearerToken, 'bearerTokenFile'), 'bearerTokenFile');
     headers.Authorization = `Bearer ${token}`;
     secrets.push(token);
-  }
-  if (source.basicAuth !== undefined) {
-    const { username } = source.basicAuth;
-    const password = await reveal(source.basicAuth.password, 'basicAuth.passwordFile');
+  } else if (basicAuth !== undefined) {
+    const { username } = basicAuth;
+    const password = await reveal(basicAuth.password, 'basicAuth.passwordFile');
     const encoded = Buffer.from(`${username}:${password}`).toString('base64');
     headers.Authorization = `Basic ${encoded}`;
     secrets.push(password, username, encoded.replace(/=+$/, ''));
@@ -50,6 +66,10 @@ export async function readCredentials(source: PrometheusSource): Promise<Credent
   const spellings = secrets.flatMap((text) => [text, escaped(text), JSON.stringify(text).slice(1, -1)]);
   const distinct = [...new Set(spellings)].filter((text) => text !== '').sort((a, b) => b.length - a.length);
   return { headers, tls: await readTls(source.tls), secrets: distinct };
+}
+
+export function userIn({ username, password }: URL): Server['basicAuth'] {
+  return username + password === '' ? undefined : { username: unescape(username), password: unescape(password) };
 }
 
 /** Fails where a handshake would, with the setting's name. */
@@ -68,7 +88,7 @@ export function checkTls({ ca, cert, key }: Credentials['tls']): void {
   }
 }
 
-async function readTls({ caFile, certFile, keyFile }: PrometheusSource['tls']): Promise<Credentials['tls']> {
+async function readTls({ caFile, certFile, keyFile }: Server['tls'] = {}): Promise<Credentials['tls']> {
   return {
     ca: caFile && (await read(caFile, 'tls.caFile')),
     cert: certFile && (await read(certFile, 'tls.certFile')),

@@ -1,15 +1,9 @@
-/** Turns Prometheus's reply into one number, or says why it holds none. */
+/** What Prometheus's replies mean: one number, or why they hold none. */
+import type { TransportError } from '../../kube/errors.ts';
 import { quote, SourceError } from '../failure.ts';
 import type { PrometheusSource } from './config.ts';
-import type { Reply } from './client.ts';
 
-export interface Value {
-  readonly value: number;
-  /** When the query was evaluated, which says nothing of the age of its samples. */
-  readonly timeMs: number;
-}
-
-interface Body {
+export interface Reply {
   readonly status?: unknown;
   readonly errorType?: unknown;
   readonly error?: unknown;
@@ -17,41 +11,29 @@ interface Body {
   readonly data?: { readonly resultType?: unknown; readonly result?: unknown } | null;
 }
 
+export interface Value {
+  readonly value: number;
+  /** When the query was evaluated, which says nothing of the age of its samples. */
+  readonly timeMs: number;
+}
+
 const NUMBER = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|NaN|[+-]?Inf)$/i;
 
-export function valueIn(
-  reply: Reply,
-  { name, acceptWarnings }: Pick<PrometheusSource, 'name' | 'acceptWarnings'>,
-): Value {
-  const source = titleOf(name);
-  const body = parse(reply.body);
-  if (reply.status !== 200 || body.status === 'error') throw refusal(reply, body, source);
-  const point = body.status === 'success' ? pointIn(body) : undefined;
+export function valueIn(reply: Reply, { title, acceptWarnings }: PrometheusSource): Value {
+  const point = pointIn(reply);
   const [seconds, text] = Array.isArray(point) ? (point as unknown[]) : [];
-  if (typeof seconds !== 'number' || typeof text !== 'string' || !NUMBER.test(text)) {
-    throw new SourceError('InvalidReply', `${source} did not answer as Prometheus does. Check its url.`);
-  }
-  if (!acceptWarnings && mayBePartial(body)) {
+  if (typeof seconds !== 'number' || typeof text !== 'string' || !NUMBER.test(text)) throw notPrometheus(title);
+  if (!acceptWarnings && mayBePartial(reply)) {
     const cure = 'Run the query by hand to see it; the source\'s "acceptWarnings" lets such results count.';
-    throw new SourceError('InvalidReply', `${source} answered with a warning, so data may be missing. ${cure}`);
+    throw new SourceError('InvalidReply', `${title} answered with a warning, so data may be missing. ${cure}`);
   }
   const value = Number(text);
-  if (!Number.isFinite(value)) {
-    const cure = 'Look for a division by zero, or a quantile of no observations.';
-    throw new SourceError('NoData', `The query gave ${text}, which is no load. ${cure}`);
-  }
-  return { value, timeMs: seconds * 1000 };
+  if (Number.isFinite(value)) return { value, timeMs: seconds * 1000 };
+  const cure = 'Look for a division by zero, or a quantile of no observations.';
+  throw new SourceError('NoData', `The query gave ${text}, which is no load. ${cure}`);
 }
 
-function parse(text: string): Body {
-  try {
-    return Object(JSON.parse(text)) as Body;
-  } catch {
-    return {};
-  }
-}
-
-function pointIn({ data }: Body): unknown {
+function pointIn({ data }: Reply): unknown {
   if (data?.resultType === 'scalar') return data.result;
   if (data?.resultType === 'matrix' || data?.resultType === 'string') {
     const kind = data.resultType === 'matrix' ? 'a range of values' : 'a string';
@@ -80,37 +62,50 @@ function pointIn({ data }: Body): unknown {
 }
 
 /** A failed remote read, or a Thanos store that is down, shows only as a warning. PromQL's own remarks do no harm. */
-function mayBePartial({ warnings }: Body): boolean {
+function mayBePartial({ warnings }: Reply): boolean {
   return Array.isArray(warnings) && warnings.some((text) => typeof text !== 'string' || !text.startsWith('PromQL '));
 }
 
-/** Only Prometheus's verdict on the query is quoted: any other body may echo the request's credentials. */
-function refusal({ status, secrets }: Reply, { errorType, error }: Body, source: string): SourceError {
+/** Only Prometheus's verdict on the query is quoted: any other body may echo the request's `secrets`. */
+export function refusal(status: number, reply: Reply, title: string, secrets: readonly string[]): SourceError {
+  const { errorType, error } = reply;
   if (status === 401 || status === 403) {
-    const cure = "The operator's administrator must check its credentials.";
-    return new SourceError('MetricsForbidden', `${source} refused access (HTTP ${status}). ${cure}`);
+    return new SourceError('MetricsForbidden', `${title} refused access (HTTP ${status}). Check its credentials.`);
   }
   if (status >= 300 && status < 400) {
     const cure = 'Redirects are not followed: set its url to the final address.';
-    return new SourceError('InvalidReply', `${source} answered with a redirect (HTTP ${status}). ${cure}`);
+    return new SourceError('InvalidReply', `${title} answered with a redirect (HTTP ${status}). ${cure}`);
   }
   if ((errorType === 'bad_data' || errorType === 'execution') && typeof error === 'string') {
     const redacted = secrets.reduce((text, secret) => text.replaceAll(secret, '***'), error);
     return new SourceError('InvalidQuery', `Prometheus refused the query: ${quote(redacted)}`);
   }
-  if (errorType === 'timeout') return tooSlow(source);
+  if (errorType === 'timeout') return tooSlow(title);
+  if (status === 200 && reply.status !== 'error') return notPrometheus(title);
   const cure = status === 404 ? 'Its url must be the part before /api/v1/query.' : 'Check that it is healthy.';
-  return new SourceError('SourceUnreachable', `${source} answered with an error (HTTP ${status}). ${cure}`);
+  return new SourceError('SourceUnreachable', `${title} answered with an error (HTTP ${status}). ${cure}`);
 }
 
-export function tooSlow(source: string): SourceError {
-  return new SourceError(
-    'SourceTimeout',
-    `${source} did not answer in time. Check its health, or make the query cheaper.`,
-  );
+/** Node's messages hold addresses, so only the code is repeated. */
+export function transportFailure({ kind, cause }: TransportError, title: string, maxBytes: number): SourceError {
+  if (kind === 'timeout') return tooSlow(title);
+  if (kind === 'tooLarge') {
+    const cure = 'If the query gives many series, wrap it in sum().';
+    return new SourceError('InvalidReply', `${title} sent more than the limit of ${maxBytes / 2 ** 20} MiB. ${cure}`);
+  }
+  if (cause === undefined) return new SourceError('SourceUnreachable', `${title} broke off its reply.`);
+  const { code = 'no error code' } = cause as NodeJS.ErrnoException;
+  const cure = /CERT|SSL|TLS|SIGNATURE|EPROTO/.test(code)
+    ? 'Check its tls settings, and whether its url should begin with http or https.'
+    : 'Check that it is running, its url, and any network policy.';
+  return new SourceError('SourceUnreachable', `${title} cannot be reached (${code}). ${cure}`);
 }
 
-/** How messages name a source. Its address is the administrator's business. */
-export function titleOf(name: string): string {
-  return `The Prometheus source "${quote(name)}"`;
+export function tooSlow(title: string): SourceError {
+  const cure = 'Check its health, or make the query cheaper.';
+  return new SourceError('SourceTimeout', `${title} did not answer in time. ${cure}`);
+}
+
+function notPrometheus(title: string): SourceError {
+  return new SourceError('InvalidReply', `${title} did not answer as Prometheus does. Check its url.`);
 }

@@ -1,7 +1,6 @@
 /** The list of metrics.k8s.io, trimmed to what readings need. */
 import { parseDurationMs } from '../../kube/duration.ts';
-import { listItems, type Cluster, type MetricsApi } from '../metrics-api.ts';
-import { timeMsOf } from '../values.ts';
+import { listItems, timeMsOf, type ApiServer, type MetricsApi } from '../metrics-api.ts';
 
 export const RESOURCE_API: MetricsApi = {
   group: 'metrics.k8s.io',
@@ -29,8 +28,8 @@ interface Item {
 /** By pod name. */
 export type UsageList = ReadonlyMap<unknown, PodUsage>;
 
-export async function listUsage(cluster: Cluster, namespace: string, labelSelector?: string): Promise<UsageList> {
-  const items: Item[] = await listItems(cluster, RESOURCE_API, {
+export async function listUsage(server: ApiServer, namespace: string, labelSelector?: string): Promise<UsageList> {
+  const items: Item[] = await listItems(server, RESOURCE_API, {
     namespace,
     segments: ['pods'],
     query: { labelSelector },

@@ -1,13 +1,11 @@
 /** `type: Resource`: each pod's CPU or memory, over its request or a stated capacity. */
-import type { MetricSpec } from '../../api/metric-spec.ts';
 import type { MetricSamples, Sample } from '../../decision/demand.ts';
 import { SourceError } from '../failure.ts';
 import type { NamespaceLists } from './namespace-lists.ts';
 import type { PodUsage, UsageList } from './pod-usage.ts';
-import type { MeasuredPod, MetricRequest, PodResources } from '../reading.ts';
-import { amountOf } from '../values.ts';
+import { amountOf, type MeasuredPod, type MetricRequest, type PodResources, type SpecOf } from '../reading.ts';
 
-type ResourceSpec = Extract<MetricSpec, { type: 'Resource' }>['resource'];
+type ResourceSpec = SpecOf<'Resource'>;
 
 /** What to add up in a pod's sample, and what to divide it by. */
 interface Gauge {
