@@ -53,7 +53,7 @@ const MAX_MESSAGE_LENGTH = 1000;
 
 /** Reads a refusal: a Status from the API server, or any text from something in front of it. */
 export function refusal(status: number, body: string, retryAfter?: string): ApiError {
-  const { reason, message } = statusIn(body);
+  const { reason, message } = fieldsIn(body);
   const text = typeof message === 'string' && message !== '' ? message : `HTTP ${status} ${body}`;
   // Through a buffer, because a slice of a string would keep the whole body alive.
   const short = Buffer.from(text.slice(0, MAX_MESSAGE_LENGTH).trim()).toString();
@@ -61,9 +61,10 @@ export function refusal(status: number, body: string, retryAfter?: string): ApiE
   return new ApiError(status, typeof reason === 'string' ? reason : '', short, retryAfterMs);
 }
 
-function statusIn(body: string): { reason?: unknown; message?: unknown } {
+/** The fields of a JSON object, and none for any other text. */
+export function fieldsIn(text: string): Readonly<Record<string, unknown>> {
   try {
-    return Object(JSON.parse(body)) as object;
+    return Object(JSON.parse(text)) as Record<string, unknown>;
   } catch {
     return {};
   }

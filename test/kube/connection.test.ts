@@ -1,18 +1,24 @@
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import net from 'node:net';
 import { delimiter, join } from 'node:path';
-import { describe, expect, test } from '@jest/globals';
+import { afterEach, describe, expect, jest, test } from '@jest/globals';
+import { generate } from 'selfsigned';
 // Loaded now, since under jest on a busy machine it can take longer than a request's deadline.
 import '@kubernetes/client-node/dist/config.js';
 import { ConfigError, loadConnection } from '../../src/kube/http/connection.ts';
 import { findAccess } from '../../src/kube/http/kubeconfig.ts';
+import { proxyFromEnvironment } from '../../src/kube/http/proxy.ts';
+import { eventually } from '../support/eventually.ts';
 import { loopbackCertificate } from '../support/fault-proxy.ts';
 import { atEnd, base64, kubeconfigText, mockServer, status, writeFiles } from './mock-server.ts';
 
 const path = '/version';
 const server = 'https://cluster.invalid';
+
+afterEach(() => void jest.restoreAllMocks());
 
 describe('finding the cluster', () => {
   test('never guesses one', () => {
@@ -43,7 +49,18 @@ describe('finding the cluster', () => {
     expect(findAccess(undefined, 'b', env).cluster.server).toBe('https://third.invalid');
   });
 
+  test('only the entries in use are checked', () => {
+    const config = JSON.parse(kubeconfigText({ server }, { tokenFile: 'token' }));
+    config.clusters.unshift(null, { name: 'serverless', cluster: {} });
+    config.users.unshift({ user: {} }, { name: 'gone', user: { 'token-file': 'absent', exec: {} } });
+    config.contexts.unshift({ name: 'stray', context: { cluster: '' } }, { name: 'empty' });
+    const file = writeFiles({ config: JSON.stringify(config) });
+    expect(findAccess(file, undefined, {}).user.tokenFile).toBe(join(file, '../token'));
+    expect(() => findAccess(file, 'stray', {})).toThrow(/context "stray" in .* not usable: context.cluster is missing/);
+  });
+
   test.each([
+    [kubeconfigText({ server }, { exec: {} }), undefined, 'exec.command is missing'],
     ['', undefined, 'has no current-context'],
     ['token: hunter2\n  : [', undefined, /^cannot read the kubeconfig [^\n]*$/],
     [kubeconfigText({ server }), 'other', /no context "other".*found: mock/],
@@ -95,11 +112,74 @@ describe('credentials', () => {
   });
 
   test('a plugin that fails is quoted', async () => {
+    shownErrors();
     const { client } = await mockServer(() => ({}), {
       user,
       files: { plugin: '#!/bin/sh\necho log in first >&2\nexit 1\n' },
     });
     await expect(client.request({ path })).rejects.toThrow('cannot get credentials for the cluster: log in first');
+  });
+
+  const shownErrors = () => {
+    const write = jest.spyOn(process.stderr, 'write').mockReturnValue(true);
+    return () => write.mock.calls.join('');
+  };
+
+  test('a plugin is told of the cluster, shows its login code at once, and may outlast the request', async () => {
+    const shown = shownErrors();
+    const plugin = `#!/bin/sh
+      printf %s "$KUBERNETES_EXEC_INFO" > "$0.info"
+      echo "enter the code $CODE" >&2
+      until [ -e "$0.done" ]; do sleep 0.05; done
+      echo '{"status":{"token":"fresh"}}'`;
+    const exec = { ...user.exec, provideClusterInfo: true, env: [{ name: 'CODE', value: 'WXYZ' }] };
+    const extensions = [{ name: 'client.authentication.k8s.io/exec', extension: { audience: 'ours' } }];
+    const { client, folder } = await mockServer(
+      accepting(() => 'fresh'),
+      { user: { exec }, cluster: { extensions }, files: { plugin } },
+    );
+    const startMs = performance.now();
+    const reply = client.request({ path, timeoutMs: 2000 });
+    await eventually(() => shown().includes('enter the code WXYZ') && performance.now() - startMs > 2100);
+    writeFileSync(join(folder, 'plugin.done'), '');
+    expect(await reply).toEqual({});
+    expect(JSON.parse(readFileSync(join(folder, 'plugin.info'), 'utf8'))).toMatchObject({
+      apiVersion: exec.apiVersion,
+      kind: 'ExecCredential',
+      spec: {
+        cluster: {
+          server: expect.stringContaining('https://127.0.0.1:'),
+          'certificate-authority-data': expect.any(String),
+          config: { audience: 'ours' },
+        },
+      },
+    });
+  });
+
+  test.each([
+    ['its time is up', (_, timers) => timers.findLast(([, ms]) => ms === 30_000 || ms === 300_000)[0](), /not answer/],
+    ['the client is closed', (client) => client.close(), /closed/],
+  ])('a plugin is ended when %s', async (_, end, message) => {
+    const timers = jest.spyOn(globalThis, 'setTimeout').mock.calls;
+    const plugin = '#!/bin/sh\necho $$ > "$0.new"\nmv "$0.new" "$0.pid"\nexec sleep 600\n';
+    const { client, folder } = await mockServer(() => ({}), { user, files: { plugin } });
+    const reply = client.request({ path });
+    await eventually(() => existsSync(join(folder, 'plugin.pid')));
+    const pid = readFileSync(join(folder, 'plugin.pid'), 'utf8').trim();
+    const runs = () => spawnSync('ps', ['-p', pid]).status === 0;
+    expect(runs()).toBe(true);
+    end(client, timers);
+    await expect(reply).rejects.toThrow(message);
+    await eventually(() => !runs());
+  });
+
+  test.each([
+    [{ command: './absent', installHint: 'Install it first.' }, /cannot run .*absent.*ENOENT.*Install it first/],
+    [{ command: 'echo', args: ['hunter2'] }, /: echo did not print an ExecCredential[a-zA-Z, ]*$/],
+    [{ command: 'false' }, /false ended with 1/],
+  ])('the plugin %j gives no credentials, and the error says why', async (exec, message) => {
+    const { client } = await mockServer(() => ({}), { user: { exec } });
+    await expect(client.request({ path })).rejects.toThrow(message);
   });
 
   test('a client certificate that rotates gets a new connection', async () => {
@@ -132,6 +212,55 @@ describe('the way to the server', () => {
     const cluster = { 'certificate-authority-data': base64((await loopbackCertificate('other')).cert) };
     const { client } = await mockServer(() => ({}), { cluster });
     await expect(client.request({ path })).rejects.toMatchObject({ kind: 'network', sent: false });
+  });
+
+  test('a CA file may hold only the intermediate that signed the certificate', async () => {
+    const issue = async (name, extension, by) => {
+      const options = { keyType: 'ec', algorithm: 'sha256', extensions: [extension], ca: by };
+      const { cert, private: key } = await generate([{ name: 'commonName', value: name }], options);
+      return { cert, key };
+    };
+    const authority = { name: 'basicConstraints', cA: true };
+    const root = await issue('root', authority);
+    const [ours, sibling] = [await issue('ours', authority, root), await issue('sibling', authority, root)];
+    const tls = await issue('server', { name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }, ours);
+    const trusting = async ({ cert }) => {
+      const { client } = await mockServer(() => ({}), { tls, cluster: { 'certificate-authority-data': base64(cert) } });
+      return client.request({ path });
+    };
+    expect(await trusting(ours)).toEqual({});
+    await expect(trusting(sibling)).rejects.toMatchObject({ kind: 'network', sent: false });
+  });
+
+  test.each([
+    ['https://api.corp.test', '', true],
+    ['https://api.corp.test', '*', false],
+    ['https://api.corp.test', 'other.test, CORP.test', false],
+    ['https://api.corp.test', '*.corp.test', false],
+    ['https://corp.test', '.corp.test', true],
+    ['https://notcorp.test', 'corp.test', true],
+    ['https://corp.test', 'corp.test:443', false],
+    ['https://corp.test:6443', 'corp.test:443', true],
+    ['https://192.0.2.7:6443', '192.0.2.0/24', false],
+    ['https://192.0.2.7:6443', '192.0.2.7:6443', false],
+    ['https://192.0.2.7', '192.0.2.8/29,2.7,192.0.2.0/99,::/0,,', true],
+    ['https://[2001:db8::7]', '2001:db8::/32', false],
+    ['https://[2001:db8::7]:6443', '[2001:db8:0::7]:6443', false],
+    ['https://localhost:6443', '', false],
+    ['https://127.0.0.2', '', false],
+    ['https://[::1]', '', false],
+    ['http://corp.test', '', false],
+  ])('%s with NO_PROXY=%s goes through HTTPS_PROXY: %s', (url, NO_PROXY, proxied) => {
+    const proxy = proxyFromEnvironment(url, { HTTPS_PROXY: 'proxy.test:3128', NO_PROXY });
+    expect(proxy).toBe(proxied ? 'http://proxy.test:3128' : undefined);
+  });
+
+  test("the environment's proxy serves a cluster that has no proxy-url, and a bad one is not quoted", () => {
+    const proxyOf = (cluster, https_proxy) =>
+      findAccess(writeFiles({ config: kubeconfigText(cluster) }), undefined, { https_proxy }).cluster.proxyUrl;
+    expect(proxyOf({ server }, 'socks5://env.test')).toBe('socks5://env.test');
+    expect(proxyOf({ server, 'proxy-url': 'http://own.test' }, 'http://env.test')).toBe('http://own.test');
+    expect(() => proxyOf({ server }, 'http://me:hunter2@')).toThrow(/^HTTPS_PROXY is not the URL of a proxy[^2]*$/);
   });
 
   const httpProxy = (tunnel) =>

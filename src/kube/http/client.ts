@@ -38,7 +38,7 @@ export interface KubeRequest {
   readonly contentType?: string;
   readonly accept?: string;
   readonly priority?: Priority;
-  /** Covers queueing, retries, headers and body. */
+  /** Covers queueing, retries, headers and body, but not the wait for the first credentials. */
   readonly timeoutMs?: number;
   readonly maxBytes?: number;
   /** Asked just before each attempt's bytes are sent. If it says no, the request throws Abandoned. */
@@ -135,7 +135,9 @@ export class KubeClient {
 
   private async withRetries<T>(call: Call<T>): Promise<T> {
     const { deadline } = call;
-    let route = await waitFor(deadline, this.pool.current());
+    let route = this.pool.current();
+    // The first credentials may take a person's login, and have a time limit of their own.
+    if (route instanceof Promise) route = await deadline.suspendFor(route);
     let mayReconnect = true;
     let mayReauthenticate = true;
     for (;;) {
@@ -147,9 +149,9 @@ export class KubeClient {
           if (!mayReconnect || (error.sent && call.message.method !== 'GET')) throw error;
           mayReconnect = false;
         } else if (hasStatus(error, 401) && mayReauthenticate) {
-          const refused = route;
+          const refused: Route = route;
           deadline.sent = mayReauthenticate = false;
-          route = await waitFor(deadline, this.pool.afterRefusal(refused));
+          route = await deadline.waitFor(this.pool.afterRefusal(refused));
           if (route === refused) throw error;
         } else {
           await this.waitOutThrottling(call, error);
@@ -203,13 +205,6 @@ export class KubeClient {
       report(status);
     }
   }
-}
-
-function waitFor<T>(deadline: Deadline, value: T | Promise<T>): T | Promise<T> {
-  if (!(value instanceof Promise)) return value;
-  // The step does not begin if the request is already over.
-  value.catch(() => undefined);
-  return deadline.step((resolve, reject) => void value.then(resolve, reject));
 }
 
 function messageFor(request: KubeRequest, userAgent: string): Message {

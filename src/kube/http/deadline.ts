@@ -8,6 +8,7 @@ export class Deadline {
   /** Whether the request may have reached the server with no answer yet. */
   sent = false;
   private endMs = 0;
+  private timeoutMs = 0;
   private timer: NodeJS.Timeout | undefined;
   private reason: Error | undefined;
   private interrupt: ((reason: Error) => void) | undefined;
@@ -25,6 +26,7 @@ export class Deadline {
 
   reset(timeoutMs: number): void {
     clearTimeout(this.timer);
+    this.timeoutMs = timeoutMs;
     this.endMs = performance.now() + timeoutMs;
     this.timer = setTimeout(() => {
       this.cancel(new TransportError('timeout', `${this.what} timed out after ${timeoutMs / 1000} s`, this.sent));
@@ -43,6 +45,20 @@ export class Deadline {
       this.interrupt = reject;
       run(resolve, reject);
     });
+  }
+
+  waitFor<T>(value: Promise<T>): Promise<T> {
+    // The step does not begin if the request is already over.
+    value.catch(() => undefined);
+    return this.step((resolve, reject) => void value.then(resolve, reject));
+  }
+
+  /** Waits with the clock stopped, and then starts it afresh. The request can still be cancelled. */
+  async suspendFor<T>(value: Promise<T>): Promise<T> {
+    clearTimeout(this.timer);
+    const result = await this.waitFor(value);
+    this.reset(this.timeoutMs);
+    return result;
   }
 
   /** Also lets go of the request, which a Set's discarded table would otherwise keep until a full collection. */

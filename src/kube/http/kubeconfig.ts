@@ -3,24 +3,34 @@ import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { newClusters, newContexts, newUsers } from '@kubernetes/client-node/dist/config_types.js';
-import type { Cluster, Context, User } from '@kubernetes/client-node/dist/config_types.js';
+import type { User } from '@kubernetes/client-node/dist/config_types.js';
 import { load } from 'js-yaml';
 import { causeOf, ConfigError } from '../errors.ts';
+import type { ExecCluster, ExecConfig } from './exec-plugin.ts';
+import { proxyFromEnvironment } from './proxy.ts';
 
 /** The cluster, user and namespace that a context names. Paths are absolute. */
 export interface Access {
-  readonly cluster: Cluster;
-  readonly user: User & { readonly tokenFile?: string };
+  readonly cluster: ExecCluster;
+  readonly user: Omit<User, 'exec'> & { readonly tokenFile?: string; readonly exec?: ExecConfig };
   readonly namespace: string;
 }
 
-interface Kubeconfig {
-  readonly clusters: readonly Cluster[];
-  readonly users: readonly Access['user'][];
-  readonly contexts: readonly Context[];
-  readonly currentContext?: string;
+type Kind = 'cluster' | 'user' | 'context';
+
+/** A named entry of a kubeconfig, with the fields that the client library overlooks. */
+interface Entry {
+  readonly name?: string;
+  readonly user?: { readonly tokenFile?: string };
+  readonly cluster?: { readonly extensions?: readonly { readonly name?: string; readonly extension?: unknown }[] };
 }
 
+type Kubeconfig = Partial<Record<`${Kind}s`, readonly (Entry | null)[]>> & {
+  readonly file: string;
+  readonly 'current-context'?: string;
+};
+
+const EXEC_EXTENSION = 'client.authentication.k8s.io/exec';
 const SERVICE_ACCOUNT = '/var/run/secrets/kubernetes.io/serviceaccount';
 
 /** Looks where kubectl does: the given file, $KUBECONFIG, ~/.kube/config, and then the pod's service account. */
@@ -30,10 +40,10 @@ export function findAccess(
   env = process.env,
   serviceAccount = SERVICE_ACCOUNT,
 ): Access {
-  if (path !== undefined) return select([path], context);
+  if (path !== undefined) return select([path], context, env);
   const listed = env.KUBECONFIG ? env.KUBECONFIG.split(delimiter) : [join(env.HOME ?? homedir(), '.kube', 'config')];
   const files = listed.filter((file) => existsSync(file));
-  if (files.length > 0) return select(files, context);
+  if (files.length > 0) return select(files, context, env);
   const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port } = env;
   if (host && port && context === undefined) return inCluster(host, port, serviceAccount);
   throw new ConfigError(
@@ -41,6 +51,7 @@ export function findAccess(
   );
 }
 
+/** A pod reaches its own API server directly, whatever proxy its environment names for the world outside. */
 function inCluster(host: string, port: string, serviceAccount: string): Access {
   const tokenFile = join(serviceAccount, 'token');
   if (!existsSync(tokenFile)) {
@@ -55,60 +66,77 @@ function inCluster(host: string, port: string, serviceAccount: string): Access {
   };
 }
 
-/** As in kubectl, the first file to define a name wins. */
-function select(files: readonly string[], wanted: string | undefined): Access {
+function select(files: readonly string[], wanted: string | undefined, env: NodeJS.ProcessEnv): Access {
   const configs = files.map(read);
-  const named = <T extends { name: string }>(what: string, name: string, entries: readonly T[]): T => {
-    const entry = entries.find((candidate) => candidate.name === name);
-    if (entry !== undefined) return entry;
-    const known = entries.map((candidate) => candidate.name).join(', ') || 'none';
-    throw new ConfigError(`there is no ${what} "${name}" in ${files.join(' or ')} (found: ${known})`);
-  };
-  const name = wanted ?? configs.find((config) => config.currentContext)?.currentContext;
+  const name = wanted ?? configs.map((config) => config['current-context']).find(Boolean);
   if (name === undefined) {
     throw new ConfigError(
       `no cluster found: ${files.join(', ')} has no current-context. Run kubectl config use-context`,
     );
   }
-  const contexts = configs.flatMap((config) => config.contexts);
-  const clusters = configs.flatMap((config) => config.clusters);
-  const users = configs.flatMap((config) => config.users);
-  const context = named('context', name, contexts);
+  const context = named(configs, 'context', name, newContexts).value;
+  const cluster = clusterOf(configs, context.cluster);
   return {
-    cluster: named('cluster', context.cluster, clusters),
-    user: context.user ? named('user', context.user, users) : { name: 'anonymous' },
+    cluster: { ...cluster, proxyUrl: cluster.proxyUrl || proxyFromEnvironment(cluster.server, env) },
+    user: context.user ? userOf(configs, context.user) : { name: 'anonymous' },
     namespace: context.namespace ?? 'default',
   };
 }
 
-interface Document {
-  readonly clusters?: unknown;
-  readonly contexts?: unknown;
-  readonly users?: readonly { readonly user?: { readonly tokenFile?: string } }[];
-  readonly 'current-context'?: string;
+function clusterOf(configs: readonly Kubeconfig[], name: string): Access['cluster'] {
+  const { value, entry, file } = named(configs, 'cluster', name, newClusters);
+  const pluginConfig = entry.cluster?.extensions?.find((extension) => extension.name === EXEC_EXTENSION)?.extension;
+  return { ...value, caFile: beside(file, value.caFile), pluginConfig };
+}
+
+function userOf(configs: readonly Kubeconfig[], name: string): Access['user'] {
+  const { value, entry, file } = named(configs, 'user', name, newUsers);
+  // Old kubeconfigs have their plugin under the auth provider.
+  const provider = value.authProvider as { config?: { exec?: unknown } } | null | undefined;
+  const exec = (value.exec ?? provider?.config?.exec) as Partial<ExecConfig> | undefined;
+  const command = exec?.command?.includes('/') ? beside(file, exec.command) : exec?.command;
+  if (exec && !command) throw new ConfigError(`the user "${name}" in ${file} is not usable: exec.command is missing`);
+  return {
+    ...value,
+    certFile: beside(file, value.certFile),
+    keyFile: beside(file, value.keyFile),
+    tokenFile: beside(file, entry.user?.tokenFile),
+    exec: command ? { ...exec, command } : undefined,
+  };
+}
+
+/** As in kubectl, the first file to define a name wins, and only an entry that is used is checked. */
+function named<T>(
+  configs: readonly Kubeconfig[],
+  kind: Kind,
+  name: string,
+  parse: (entries: unknown) => T[],
+): { value: T; entry: Entry; file: string } {
+  const all = configs.flatMap(({ file, [`${kind}s` as const]: entries }) =>
+    [entries ?? []].flat().flatMap((entry) => (entry?.name ? [{ entry, file }] : [])),
+  );
+  const found = all.find(({ entry }) => entry.name === name);
+  if (found === undefined) {
+    const files = configs.map(({ file }) => file).join(' or ');
+    const known = all.map(({ entry }) => entry.name).join(', ') || 'none';
+    throw new ConfigError(`there is no ${kind} "${name}" in ${files} (found: ${known})`);
+  }
+  try {
+    return { ...found, value: parse([found.entry])[0] as T };
+  } catch (error) {
+    const cause = causeOf(error).replace(`${kind}s[0].`, '');
+    throw new ConfigError(`the ${kind} "${name}" in ${found.file} is not usable: ${cause}`);
+  }
+}
+
+function beside(file: string, path: string | undefined): string | undefined {
+  return path ? resolve(dirname(file), path) : undefined;
 }
 
 function read(file: string): Kubeconfig {
-  const absolute = (path: string | undefined): string | undefined => (path ? resolve(dirname(file), path) : undefined);
   try {
     const text = readFileSync(file, 'utf8');
-    const document = Object(text.trim() === '' ? {} : load(text)) as Document;
-    return {
-      clusters: newClusters(document.clusters).map((cluster) => ({ ...cluster, caFile: absolute(cluster.caFile) })),
-      users: newUsers(document.users).map((user, index) => {
-        const exec = user.exec as { command?: string } | null | undefined;
-        return {
-          ...user,
-          certFile: absolute(user.certFile),
-          keyFile: absolute(user.keyFile),
-          // The client library overlooks `tokenFile`, and looks for a relative plugin in the working directory.
-          tokenFile: absolute(document.users?.[index]?.user?.tokenFile),
-          exec: exec?.command?.includes('/') ? { ...exec, command: absolute(exec.command) } : exec,
-        };
-      }),
-      contexts: newContexts(document.contexts),
-      currentContext: document['current-context'],
-    };
+    return { ...(Object(text.trim() === '' ? {} : load(text)) as object), file };
   } catch (error) {
     // A YAML error goes on to quote the file, which holds secrets.
     throw new ConfigError(`cannot read the kubeconfig ${file}: ${causeOf(error).split('\n')[0] ?? ''}`);

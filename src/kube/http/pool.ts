@@ -17,7 +17,6 @@ export interface Route extends Credentials {
 const REREAD_MS = 60_000;
 /** A stream of 401s must not become a stream of plugin runs. */
 const MIN_REREAD_MS = 1000;
-const PLUGIN_TIMEOUT_MS = 30_000;
 /** Idle connections close before the 60 s after which load balancers tend to drop them in silence. */
 const KEEP_ALIVE = { keepAlive: true, timeout: 50_000, maxFreeSockets: 64 };
 
@@ -59,15 +58,14 @@ export class Pool {
   }
 
   close(): void {
+    this.source.close();
     this.route?.options.agent.destroy();
   }
 
   private read(): Promise<Route> {
     this.readAtMs = performance.now();
-    this.reading ??= new Promise<Credentials>((resolve, reject) => {
-      setTimeout(() => reject(new Error('the credential plugin did not answer')), PLUGIN_TIMEOUT_MS).unref();
-      this.source.read().then(resolve, reject);
-    })
+    this.reading ??= this.source
+      .read()
       .then(async (credentials) => (this.route = await this.routeFor(credentials)))
       .catch((error: unknown) => {
         throw new TransportError('network', `cannot get credentials for the cluster: ${causeOf(error).trim()}`, false);
@@ -89,7 +87,8 @@ export class Pool {
       hostname,
       port,
       agent: await this.newAgent(url, cluster.tlsServerName ?? hostname ?? ''),
-      secureContext: createSecureContext(tls),
+      // Like Go, trust any certificate in the CA file, be it a root or an intermediate.
+      secureContext: createSecureContext({ ...tls, allowPartialTrustChain: tls.ca !== undefined }),
       servername: cluster.tlsServerName,
       rejectUnauthorized: !cluster.skipTLSVerify,
     };
