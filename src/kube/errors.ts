@@ -8,6 +8,8 @@ export class ApiError extends Error {
     readonly reason: string,
     message: string,
     readonly retryAfterMs?: number,
+    /** With a 410 for a page of a list: where to go on from, at a later resourceVersion. */
+    readonly continueToken?: string,
   ) {
     super(message);
   }
@@ -43,6 +45,13 @@ export function hasStatus(error: unknown, code: number): boolean {
   return error instanceof ApiError && error.status === code;
 }
 
+/** Whether another attempt may well succeed. */
+export function isTransient(error: unknown): boolean {
+  return (
+    error instanceof TransportError || (error instanceof ApiError && (error.status === 409 || error.status >= 500))
+  );
+}
+
 /** The text of a failure. A host whose every address refuses gives an error with a code and no message. */
 export function causeOf(error: unknown): string {
   const { message, code } = Object(error) as { message?: string; code?: string };
@@ -53,12 +62,13 @@ const MAX_MESSAGE_LENGTH = 1000;
 
 /** Reads a refusal: a Status from the API server, or any text from something in front of it. */
 export function refusal(status: number, body: string, retryAfter?: string): ApiError {
-  const { reason, message } = fieldsIn(body);
+  const { reason, message, metadata } = fieldsIn(body);
   const text = typeof message === 'string' && message !== '' ? message : `HTTP ${status} ${body}`;
   // Through a buffer, because a slice of a string would keep the whole body alive.
   const short = Buffer.from(text.slice(0, MAX_MESSAGE_LENGTH).trim()).toString();
   const retryAfterMs = /^\d+$/.test(retryAfter ?? '') ? Number(retryAfter) * 1000 : undefined;
-  return new ApiError(status, typeof reason === 'string' ? reason : '', short, retryAfterMs);
+  const continueToken = (metadata as { continue?: string } | null | undefined)?.continue;
+  return new ApiError(status, typeof reason === 'string' ? reason : '', short, retryAfterMs, continueToken);
 }
 
 /** The fields of a JSON object, and none for any other text. */

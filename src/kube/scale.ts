@@ -1,6 +1,6 @@
 import type { V1Scale } from '@kubernetes/client-node';
 import type { KubeClient, Priority } from './http/client.ts';
-import { Abandoned, ApiError, hasStatus, TransportError } from './errors.ts';
+import { Abandoned, ApiError, hasStatus, isTransient, TransportError } from './errors.ts';
 import { resourcePath, type Resource } from './resource.ts';
 import { backoffMs, pause } from './timing.ts';
 
@@ -114,10 +114,4 @@ async function put(client: Client, write: ScaleWrite): Promise<string> {
 
 function mayHaveLanded(error: unknown): boolean {
   return error instanceof TransportError ? error.sent : error instanceof ApiError && error.status >= 500;
-}
-
-function isTransient(error: unknown): boolean {
-  return (
-    error instanceof TransportError || (error instanceof ApiError && (error.status === 409 || error.status >= 500))
-  );
 }

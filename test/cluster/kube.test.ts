@@ -60,18 +60,22 @@ test('a paged list gets past throttling, a reply cut short and compaction betwee
   const { namespace, proxy, client, api, maps, create } = await setUp();
   const names = Array.from({ length: 120 }, (_, index) => `map-${1000 + index}`);
   for (let at = 0; at < names.length; at += 20) await Promise.all(names.slice(at, at + 20).map((name) => create(name)));
-  const deleteAndCompact = async () => {
-    await api.delete(`${maps}/${names[0]}`);
-    await cluster.sandbox.compactEtcd();
-  };
-  proxy.on({ times: 1 }, beforeReply(deleteAndCompact));
-  proxy.on({ times: 1 }, cutShort());
-  proxy.on({ times: 1 }, refuse(429, 0));
-  const { holds, events, errors } = cacheOf(client, namespace);
-  await holds(...names.slice(1));
-  expect(events).toEqual(['list', 'list', 'expired', 'list', 'watch']);
+  const firstPage = ({ query }) => !query.has('continue');
+  const nextPage = hold();
+  proxy.on({ watch: false, times: 1 }, cutShort());
+  proxy.on({ watch: false, times: 1 }, refuse(429, 0));
+  proxy.on({ watch: false, when: (request) => !firstPage(request), times: 1 }, nextPage);
+  const { cache, holds, events, errors } = cacheOf(client, namespace);
+  await eventually(() => cache.size === 100);
+  await Promise.all([names[0], names[119]].map((name) => api.delete(`${maps}/${name}`)));
+  await eventually(() => cache.size === 99);
+  await cluster.sandbox.compactEtcd();
+  expect(cache.health().kind).toBe('stale');
+  nextPage.release();
+  await holds(...names.slice(1, -1));
+  expect(events.filter((what) => what !== 'watch')).toEqual(['list', 'list']);
   expect(errors).toMatchObject([{ kind: 'network' }]);
-  expect(proxy.seen({ when: ({ query }) => query.has('continue') }).map(({ status }) => status)).toContain(410);
+  expect(proxy.seen({ when: (request) => !firstPage(request) }).map(({ status }) => status)).toEqual([410, 200]);
 });
 
 test('a watch from a compacted version leads to a new list', async () => {

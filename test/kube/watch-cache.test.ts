@@ -116,6 +116,46 @@ test.each([
   expect([world.cache.health().kind, world.texts()]).toEqual(['stale', ['x=1', 'y=1']]);
 });
 
+test('a list of 50,000 is watched from its first page on, and outlives a page that fails', async () => {
+  const world = await watching([]);
+  world.list = async (request) => {
+    if (world.lists.length === 250) return status(request, 504);
+    const { query } = request;
+    const from = Number(query.continue ?? 0);
+    const to = from + Number(query.limit);
+    // By its last page, it is too late to begin a watch from the list's version.
+    if (to === 50_000) {
+      await eventually(() => world.watches.length > 0);
+      world.send('DELETED', pod('p0'));
+      world.send('DELETED', pod('p49998'));
+      world.send('MODIFIED', pod('p49999', 2));
+      await eventually(() => world.cache.get('a', 'p49999') !== undefined);
+      world.healthBeforeEnd = world.cache.health().kind;
+    }
+    const items = Array.from({ length: to - from }, (_, index) => pod(`p${from + index}`));
+    return listOf(items, to < 50_000 ? String(to) : undefined);
+  };
+  await world.cache.settled();
+  expect([world.healthBeforeEnd, world.cache.health().kind, world.errors]).toEqual(['loading', 'fresh', []]);
+  expect([world.cache.size, world.cache.get('a', 'p49999').text]).toEqual([49_998, 'p49999=2']);
+  expect([world.watches[0].query.resourceVersion, world.lists.length]).toEqual(['5', 501]);
+});
+
+test('a later list does not delete what the watch brought back meanwhile', async () => {
+  const world = await watching([pod('back'), pod('gone')]);
+  await world.cache.settled();
+  world.list = async ({ query }) => {
+    if (!query.continue) return listOf([], 'more');
+    await eventually(() => world.watches.length === 2);
+    world.send('ADDED', pod('back', 2));
+    await eventually(() => world.texts().includes('back=2'));
+    return listOf([]);
+  };
+  world.watches[0].socket.destroy();
+  await eventually(() => world.cache.size < 2);
+  expect(world.texts()).toEqual(['back=2']);
+});
+
 test('a forbidden namespace is stale alone, and recovers unaided', async () => {
   const world = await watching([], { namespaces: ['a', 'b'] });
   world.list = (request) => (request.path.includes('/b/') ? status(request, 403) : listOf([pod('x')]));

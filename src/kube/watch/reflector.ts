@@ -2,6 +2,7 @@ import type { V1Status } from '@kubernetes/client-node';
 import type { KubeClient } from '../http/client.ts';
 import { ApiError, hasStatus, TransportError } from '../errors.ts';
 import { listPages, type Stored } from './list-pages.ts';
+import type { ReadList } from './store.ts';
 import { backoffMs, pause } from '../timing.ts';
 
 export type Health =
@@ -12,8 +13,8 @@ export interface ReflectorOptions {
   readonly fieldSelector?: string;
   /** Seconds after which the server is asked to end a watch; up to half as much again is added at random. */
   readonly watchSeconds?: number;
-  /** Takes a whole list: `read` feeds it the objects, and resolves to the resourceVersion to pass on. */
-  readonly replace: (read: (onItem: (raw: Stored) => void) => Promise<string>) => Promise<string>;
+  /** Takes a whole list, which `read` feeds to it. `onWatched` is called meanwhile too. */
+  readonly replace: (read: ReadList) => Promise<void>;
   readonly onWatched: (raw: Stored, deleted: boolean) => void;
   readonly onError?: (error: unknown) => void;
   readonly onEvent?: (what: 'list' | 'watch' | 'expired') => void;
@@ -37,7 +38,7 @@ const WATCH_OPEN_MS = 5000;
 const MIN_WATCH_MS = 500;
 
 /**
- * Lists one collection and then watches it, for ever. Any break is followed by a new list: a resumed watch would
+ * Lists one collection and watches it, for ever. Any break is followed by a new list: a resumed watch would
  * replay what was missed, but has no way to say when it has finished.
  */
 export class Reflector {
@@ -63,10 +64,11 @@ export class Reflector {
     while (!this.stopping.signal.aborted) {
       const { signal } = (this.round = new AbortController());
       try {
-        await this.list(signal);
-        for (;;) await this.watch(signal);
+        await this.listAndWatch(signal);
       } catch (error) {
-        if (!signal.aborted) await pause(this.failed(error), this.stopping.signal);
+        if (signal.aborted) continue;
+        this.round.abort();
+        await pause(this.failed(error), this.stopping.signal);
       }
     }
   }
@@ -82,15 +84,30 @@ export class Reflector {
     this.restart(new Error(`the watch of ${this.options.path} was stopped`));
   }
 
-  private async list(signal: AbortSignal): Promise<void> {
+  /**
+   * Runs until either fails. The watch begins with the list's first page, not after its last: the server keeps only
+   * about 75 s of events, and a long list from a slow server takes more.
+   */
+  private listAndWatch(signal: AbortSignal): Promise<never> {
     const { path, fieldSelector, replace, onEvent } = this.options;
-    onEvent?.('list');
-    const listed = replace((onItem) => listPages(this.client, { path, query: { fieldSelector }, signal }, onItem));
-    this.listing = listed.catch(() => undefined);
-    this.resourceVersion = await listed;
+    const awaited = new Set(['list', 'watch']);
+    const ready = (what: string): void => {
+      awaited.delete(what);
+      if (awaited.size === 0 && !signal.aborted) this.become({ kind: 'fresh' });
+    };
+    const follow = async (from: string): Promise<never> => {
+      this.resourceVersion = from;
+      for (;;) await this.watch(signal, () => ready('watch'));
+    };
+    return new Promise((_, reject) => {
+      onEvent?.('list');
+      const onBegun = (from: string): void => void follow(from).catch(reject);
+      const request = { path, query: { fieldSelector }, signal, onBegun };
+      this.listing = replace((onItem) => listPages(this.client, request, onItem)).then(() => ready('list'), reject);
+    });
   }
 
-  private async watch(signal: AbortSignal): Promise<void> {
+  private async watch(signal: AbortSignal, onOpen: () => void): Promise<void> {
     const { path, fieldSelector, watchSeconds = WATCH_SECONDS, onEvent } = this.options;
     const seconds = Math.round(watchSeconds * (1 + Math.random() / 2));
     const { resourceVersion } = this;
@@ -108,9 +125,7 @@ export class Reflector {
       timeoutMs: WATCH_OPEN_MS,
       lifetimeMs: seconds * 1000 + WATCH_GRACE_MS,
       signal,
-      onOpen: () => {
-        if (!signal.aborted) this.become({ kind: 'fresh' });
-      },
+      onOpen,
       onEvent: (event) => {
         if (!signal.aborted) this.take(event);
       },
@@ -118,7 +133,7 @@ export class Reflector {
     if (performance.now() - startMs < MIN_WATCH_MS && this.resourceVersion === resourceVersion) {
       throw new TransportError('network', `the server ended the watch of ${path} at once`);
     }
-    this.failures = 0;
+    if (this.health.kind === 'fresh') this.failures = 0;
   }
 
   private take({ type, object }: WatchEvent): void {

@@ -12,10 +12,17 @@ export interface StoreOptions<Raw, Item> {
   onError?(error: unknown): void;
 }
 
+/** Passes each object of a list to `onItem`. */
+export type ReadList = (onItem: (raw: Stored) => void) => Promise<void>;
+
+const keyOf = (namespace: string, name: string): string => `${namespace}/${name}`;
+
 /** The trimmed objects of one kind, by namespace and name. */
 export class Store<Raw, Item> {
   size = 0;
   private readonly namespaces = new Map<string, Map<string, Item>>();
+  /** For each list in progress, the objects that the watch has reported meanwhile. */
+  private readonly lists = new Set<Set<string>>();
 
   constructor(private readonly options: StoreOptions<Raw, Item>) {}
 
@@ -29,29 +36,40 @@ export class Store<Raw, Item> {
 
   watched(raw: Stored, deleted: boolean): void {
     const { namespace = '', name } = raw.metadata;
+    for (const watched of this.lists) watched.add(keyOf(namespace, name));
     this.set(namespace, name, deleted ? undefined : this.trim(raw, this.get(namespace, name)));
   }
 
-  /** Lists mostly repeat what is known, and a repeat is not a change. */
-  listed(raw: Stored): void {
-    const { namespace = '', name } = raw.metadata;
-    const previous = this.get(namespace, name);
-    const current = this.trim(raw, previous);
-    if (!isDeepStrictEqual(current, previous)) this.set(namespace, name, current);
+  /** Takes a list's objects, except those that the watch reports meanwhile. Returns the keys of those. */
+  async merge(read: ReadList): Promise<ReadonlySet<string>> {
+    const watched = new Set<string>();
+    this.lists.add(watched);
+    await read((raw) => {
+      const { namespace = '', name } = raw.metadata;
+      if (watched.has(keyOf(namespace, name))) return;
+      const previous = this.get(namespace, name);
+      const current = this.trim(raw, previous);
+      // Lists mostly repeat what is known, and a repeat is not a change.
+      if (!isDeepStrictEqual(current, previous)) this.set(namespace, name, current);
+    }).finally(() => this.lists.delete(watched));
+    return watched;
   }
 
   /** Takes a list of one namespace, or of all. What it lacks is deleted, but only once it has been read to its end. */
-  async replace<T>(only: string | undefined, read: (onItem: (raw: Stored) => void) => Promise<T>): Promise<T> {
+  async replace(only: string | undefined, read: ReadList): Promise<void> {
     const unseen = new Map<string, Set<string>>();
     for (const [namespace, items] of this.namespaces) {
       if (only === undefined || namespace === only) unseen.set(namespace, new Set(items.keys()));
     }
-    const result = await read((raw) => {
-      unseen.get(raw.metadata.namespace ?? '')?.delete(raw.metadata.name);
-      this.listed(raw);
-    });
-    for (const [namespace, names] of unseen) for (const name of names) this.set(namespace, name, undefined);
-    return result;
+    const watched = await this.merge((onItem) =>
+      read((raw) => {
+        unseen.get(raw.metadata.namespace ?? '')?.delete(raw.metadata.name);
+        onItem(raw);
+      }),
+    );
+    for (const [namespace, names] of unseen) {
+      for (const name of names) if (!watched.has(keyOf(namespace, name))) this.set(namespace, name, undefined);
+    }
   }
 
   remove(predicate: (item: Item) => boolean, only?: string): void {

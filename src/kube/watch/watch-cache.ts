@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { KubeClient } from '../http/client.ts';
 import { elapsedMs, instant } from '../timing.ts';
 import { ListBatcher } from './list-batcher.ts';
-import { listPages, type Stored } from './list-pages.ts';
+import { listPages } from './list-pages.ts';
 import { Reflector, type Health, type ReflectorOptions } from './reflector.ts';
 import { resourcePath, type Resource } from '../resource.ts';
 import { Store, type StoreOptions } from './store.ts';
@@ -26,8 +26,6 @@ export class WatchCache<Raw, Item> {
   /** By namespace; the whole cluster's is under `undefined`. */
   private readonly reflectors = new Map<string | undefined, Reflector>();
   private readonly backfills = new ListBatcher((namespace, selector) => this.listAgain(namespace, selector));
-  /** For each namespace that is being backfilled, the names that the watch has reported meanwhile. */
-  private readonly overtaken = new Map<string, Set<string>>();
   private readonly stopping = new AbortController();
   private heartbeat: NodeJS.Timeout | undefined;
   private lastBeat = instant();
@@ -43,10 +41,7 @@ export class WatchCache<Raw, Item> {
         ...options,
         path: resourcePath(options.resource, namespace),
         replace: (read) => this.store.replace(namespace, read),
-        onWatched: (raw, deleted) => {
-          this.overtaken.get(raw.metadata.namespace ?? '')?.add(raw.metadata.name);
-          this.store.watched(raw, deleted);
-        },
+        onWatched: (raw, deleted) => this.store.watched(raw, deleted),
       });
       this.reflectors.set(namespace, reflector);
     }
@@ -133,11 +128,11 @@ export class WatchCache<Raw, Item> {
     let listing: Promise<unknown>;
     do {
       await (listing = reflector.listing);
-      const overtaken = new Set<string>();
-      this.overtaken.set(namespace, overtaken);
-      await listPages(this.client, request, (raw: Stored) => {
-        if (reflector.listing === listing && !overtaken.has(raw.metadata.name)) this.store.listed(raw);
-      }).finally(() => this.overtaken.delete(namespace));
+      await this.store.merge((onItem) =>
+        listPages(this.client, request, (raw) => {
+          if (reflector.listing === listing) onItem(raw);
+        }),
+      );
     } while (reflector.listing !== listing);
   }
 }
