@@ -10,10 +10,14 @@ import { repositoryPath } from './repository.ts';
 
 const PROGRAMS = {
   'control-plane': { contents: 'etcd, the Kubernetes control plane, kubectl and Helm', minutes: 10 },
+  'control-plane-1.30': { contents: 'the Kubernetes 1.30 control plane', minutes: 4 },
   'metrics-server': { contents: 'metrics-server', minutes: 3 },
 } as const;
 
 type Program = keyof typeof PROGRAMS;
+
+/** The program with each release's API server and controller manager. The newest also has etcd, kubectl and Helm. */
+const RELEASES: Readonly<Record<string, Program>> = { '1.37': 'control-plane', '1.30': 'control-plane-1.30' };
 
 const INSTALL_GO =
   'The sandbox compiles a Kubernetes control plane from Go modules: install Go 1.26 or later (https://go.dev/doc/install). `npm run test:unit` works without it.';
@@ -87,4 +91,12 @@ export async function compile(program: Program): Promise<string> {
     await workspace.close();
   }
   return binary;
+}
+
+/** The path of the API server and controller manager of the release that DEPAS_KUBERNETES names, or of the newest. */
+export async function compileKubernetes(): Promise<string> {
+  const release = process.env.DEPAS_KUBERNETES;
+  const program = release ? RELEASES[release] : 'control-plane';
+  if (program !== undefined) return compile(program);
+  throw new Error(`DEPAS_KUBERNETES is "${release ?? ''}": the sandbox has ${Object.keys(RELEASES).join(' and ')}.`);
 }

@@ -1,6 +1,6 @@
 import type { Api } from '../api.ts';
 import { createAuthority, type Authority } from '../certificates.ts';
-import { compile } from '../compile.ts';
+import { compile, compileKubernetes } from '../compile.ts';
 import type { Child } from '../process/child.ts';
 import type { Workspace } from '../process/workspace.ts';
 import { startApiServer, type ApiServer } from './api-server.ts';
@@ -20,18 +20,21 @@ export type Credentials = Readonly<Record<string, unknown>>;
 export class ControlPlane {
   private constructor(
     readonly workspace: Workspace,
+    /** Has etcd, kubectl and Helm. */
     readonly binary: string,
+    private readonly kubernetes: string,
     readonly authority: Authority,
     readonly etcd: Etcd,
     readonly apiServer: ApiServer,
   ) {}
 
   static async start(workspace: Workspace, apiServerFlags: readonly string[]): Promise<ControlPlane> {
+    const kubernetes = await compileKubernetes();
     const binary = await compile('control-plane');
     const authority = await createAuthority(workspace, 'sandbox-ca');
     const etcd = await startEtcd(workspace, binary, authority);
-    const apiServer = await startApiServer(workspace, binary, authority, [...etcd.clientFlags, ...apiServerFlags]);
-    return new ControlPlane(workspace, binary, authority, etcd, apiServer);
+    const apiServer = await startApiServer(workspace, kubernetes, authority, [...etcd.clientFlags, ...apiServerFlags]);
+    return new ControlPlane(workspace, binary, kubernetes, authority, etcd, apiServer);
   }
 
   connectAs(user: User): Api {
@@ -73,6 +76,6 @@ export class ControlPlane {
   startControllerManager(user: User, flags: readonly string[]): Child {
     const name = 'kube-controller-manager';
     const common = [`--kubeconfig=${this.kubeconfigOf(user)}`, '--secure-port=0', '--leader-elect=false'];
-    return this.workspace.spawn(this.binary, [name, ...common, ...flags], { name });
+    return this.workspace.spawn(this.kubernetes, [name, ...common, ...flags], { name });
   }
 }
