@@ -30,7 +30,11 @@ const RETRY = { firstMs: 500, maxMs: 2000 };
  * Reads a list, a page at a time. If it lasts until its resourceVersion is compacted, the remaining pages are of a later
  * one. So it is complete only together with a watch that runs meanwhile.
  */
-export async function listPages(client: KubeClient, request: ListRequest, onItem: (raw: Stored) => void): Promise<void> {
+export async function listPages(
+  client: KubeClient,
+  request: ListRequest,
+  onItem: (raw: Stored) => void,
+): Promise<void> {
   const readPage = async (token: string | undefined): Promise<string | undefined> => {
     const query = { ...request.query, limit: PAGE_SIZE, continue: token };
     const { metadata, items } = await client.request<Page>({ ...request, query, timeoutMs: PAGE_TIMEOUT_MS });
@@ -44,7 +48,7 @@ export async function listPages(client: KubeClient, request: ListRequest, onItem
   };
   let next = await readPage(undefined);
   // Over hundreds of pages from a server under strain, starting again at each failure might never end.
-  for (let failures = 0; next; ) {
+  for (let failures = 0; next;) {
     try {
       next = await readPage(next);
       failures = 0;

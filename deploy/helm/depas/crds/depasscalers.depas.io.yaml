@@ -398,9 +398,7 @@ spec:
                               - type: string
                             x-kubernetes-int-or-string: true
                             x-kubernetes-validations:
-                              - rule: >-
-                                  type(self) == int ? self > 0 : isQuantity(self) &&
-                                  quantity(self).isGreaterThan(quantity('0'))
+                              - rule: 'type(self) in [int] ? self > 0 : quantity(self).isGreaterThan(quantity(''0''))'
                                 message: >-
                                   capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
                                   "0.5", 500m or 2Gi
@@ -478,9 +476,7 @@ spec:
                               - type: string
                             x-kubernetes-int-or-string: true
                             x-kubernetes-validations:
-                              - rule: >-
-                                  type(self) == int ? self > 0 : isQuantity(self) &&
-                                  quantity(self).isGreaterThan(quantity('0'))
+                              - rule: 'type(self) in [int] ? self > 0 : quantity(self).isGreaterThan(quantity(''0''))'
                                 message: >-
                                   capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
                                   "0.5", 500m or 2Gi
@@ -590,9 +586,7 @@ spec:
                               - type: string
                             x-kubernetes-int-or-string: true
                             x-kubernetes-validations:
-                              - rule: >-
-                                  type(self) == int ? self > 0 : isQuantity(self) &&
-                                  quantity(self).isGreaterThan(quantity('0'))
+                              - rule: 'type(self) in [int] ? self > 0 : quantity(self).isGreaterThan(quantity(''0''))'
                                 message: >-
                                   capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
                                   "0.5", 500m or 2Gi
@@ -684,9 +678,7 @@ spec:
                               - type: string
                             x-kubernetes-int-or-string: true
                             x-kubernetes-validations:
-                              - rule: >-
-                                  type(self) == int ? self > 0 : isQuantity(self) &&
-                                  quantity(self).isGreaterThan(quantity('0'))
+                              - rule: 'type(self) in [int] ? self > 0 : quantity(self).isGreaterThan(quantity(''0''))'
                                 message: >-
                                   capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
                                   "0.5", 500m or 2Gi
@@ -732,9 +724,7 @@ spec:
                               - type: string
                             x-kubernetes-int-or-string: true
                             x-kubernetes-validations:
-                              - rule: >-
-                                  type(self) == int ? self > 0 : isQuantity(self) &&
-                                  quantity(self).isGreaterThan(quantity('0'))
+                              - rule: 'type(self) in [int] ? self > 0 : quantity(self).isGreaterThan(quantity(''0''))'
                                 message: >-
                                   capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
                                   "0.5", 500m or 2Gi
