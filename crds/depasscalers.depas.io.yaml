@@ -75,7 +75,7 @@ spec:
                       type: string
                       maxLength: 317
                       x-kubernetes-validations:
-                        - rule: self.matches('^([a-z0-9][a-z0-9.-]*/)?[a-z][a-z0-9]*$')
+                        - rule: self.matches('^(([a-z0-9][a-z0-9.-]*)?/)?[a-z][a-z0-9]*$')
                           message: write a group and version, such as apps/v1
                     kind:
                       default: Deployment
@@ -500,7 +500,7 @@ spec:
                                 type: string
                                 maxLength: 317
                                 x-kubernetes-validations:
-                                  - rule: self.matches('^([a-z0-9][a-z0-9.-]*/)?[a-z][a-z0-9]*$')
+                                  - rule: self.matches('^(([a-z0-9][a-z0-9.-]*)?/)?[a-z][a-z0-9]*$')
                                     message: write a group and version, such as apps/v1
                               kind:
                                 type: string

@@ -45,3 +45,23 @@ export async function startPrometheus(
     return { url: `${webConfig?.tls_server_config ? 'https' : 'http'}://${LOOPBACK}:${port}`, process };
   });
 }
+
+/** Starts the real single-node VictoriaMetrics, which scrapes one `HOST:PORT` every second. */
+export async function startVictoriaMetrics(
+  { workspace }: Pick<Sandbox, 'workspace'>,
+  target: string,
+): Promise<Prometheus> {
+  requireProgram('victoria-metrics', 'Install it, as with `apt-get install victoria-metrics`.');
+  const job = { job_name: 'gauges', scrape_interval: '1s', static_configs: [{ targets: [target] }] };
+  return onFreePort(async (port) => {
+    const process = workspace.spawn('victoria-metrics', [
+      `-promscrape.config=${workspace.write('scrape.yml', JSON.stringify({ scrape_configs: [job] }))}`,
+      `-httpListenAddr=${LOOPBACK}:${port}`,
+      `-storageDataPath=${workspace.path('data')}`,
+      // By default a query does not see the last 30 s.
+      '-search.latencyOffset=1s',
+    ]);
+    await process.waitFor(() => process.lastOutput.includes('starting http server'));
+    return { url: `http://${LOOPBACK}:${port}`, process };
+  });
+}

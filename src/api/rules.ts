@@ -43,10 +43,11 @@ export function pathSegment(what: string): z.ZodString {
   });
 }
 
+/** As in the HPA, the core group's `v1` may be written `/v1`. */
 export function apiVersion(): z.ZodString {
   return withRules(z.string().max(317), {
-    cel: "self.matches('^([a-z0-9][a-z0-9.-]*/)?[a-z][a-z0-9]*$')",
-    holds: (self) => /^([a-z0-9][a-z0-9.-]*\/)?[a-z][a-z0-9]*$/.test(self),
+    cel: "self.matches('^(([a-z0-9][a-z0-9.-]*)?/)?[a-z][a-z0-9]*$')",
+    holds: (self) => /^(([a-z0-9][a-z0-9.-]*)?\/)?[a-z][a-z0-9]*$/.test(self),
     message: 'write a group and version, such as apps/v1',
   });
 }

@@ -19,7 +19,7 @@ const HIT_MS = 10 * 60_000;
 /** A CRD or metrics adapter may be installed at any time, so a miss or a failure is believed only briefly. */
 const MISS_MS = 3000;
 
-const API_VERSION = /^(?:[a-z0-9][a-z0-9.-]*\/)?[a-z0-9][a-z0-9-]*$/;
+const API_VERSION = /^(?:(?:[a-z0-9][a-z0-9.-]*)?\/)?[a-z0-9][a-z0-9-]*$/;
 
 /** What the cluster serves. Undefined means that it does not; a failure to find out is thrown. */
 export class Discovery {
@@ -38,12 +38,14 @@ export class Discovery {
     });
   }
 
-  async resolve(apiVersion: string, kind: string): Promise<DiscoveredResource | undefined> {
+  async resolve(apiVersion: string, kind: string, { anyCase = false } = {}): Promise<DiscoveredResource | undefined> {
     if (!API_VERSION.test(apiVersion)) return undefined;
     const group = groupOf(apiVersion);
     const version = apiVersion.slice(apiVersion.indexOf('/') + 1);
     return this.find(group, groupVersionPath(group, version), ({ resources }) => {
-      const found = resources?.find((resource) => resource.kind === kind && !resource.name.includes('/'));
+      const isKind = (other: string): boolean =>
+        anyCase ? other.toLowerCase() === kind.toLowerCase() : other === kind;
+      const found = resources?.find((resource) => isKind(resource.kind) && !resource.name.includes('/'));
       if (found === undefined) return undefined;
       const scalable = resources?.some(({ name }) => name === `${found.name}/scale`) ?? false;
       return { group, version, plural: found.name, namespaced: found.namespaced, scalable };

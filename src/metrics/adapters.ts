@@ -1,6 +1,7 @@
 /** `type: Pods`, `Object` and `External`: the two APIs that metrics adapters serve. Their items are much alike. */
 import type { MetricSamples, Sample } from '../decision/demand.ts';
 import { causeOf } from '../kube/errors.ts';
+import { groupOf } from '../kube/resource.ts';
 import { formatSelector, requirementsOf, SelectorError, type LabelSelector } from '../kube/selector.ts';
 import { quote, SourceError } from './failure.ts';
 import { listItems, timeMsOf, type ApiServer, type ListRequest, type MetricsApi } from './metrics-api.ts';
@@ -100,10 +101,10 @@ async function segmentsOf(
   { apiVersion, kind, name }: SpecOf<'Object'>['describedObject'],
 ): Promise<string[]> {
   // As in the HPA, a Namespace is always the scaler's own, so that no tenant reads another's metrics.
-  if (kind === 'Namespace' && !apiVersion.includes('/')) return ['metrics'];
+  if (kind.toLowerCase() === 'namespace' && groupOf(apiVersion) === '') return ['metrics'];
   const what = `${quote(kind)} in ${apiVersion}`;
   const resolve = (version: string): ReturnType<typeof discovery.resolve> =>
-    discovery.resolve(version, kind).catch((error: unknown) => {
+    discovery.resolve(version, kind, { anyCase: true }).catch((error: unknown) => {
       throw new SourceError('SourceUnreachable', `The API server could not look up ${what}: ${quote(causeOf(error))}`);
     });
   // The path holds no version, so one that the cluster has retired does no harm.

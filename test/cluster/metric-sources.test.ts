@@ -89,6 +89,19 @@ describe('sources', () => {
   });
 });
 
+describe('what the HPA takes', () => {
+  test.concurrent.each([[{ kind: 'service' }], [{ apiVersion: '/v1', kind: 'Service' }]])(
+    'an object described as %j',
+    async (described) => {
+      const namespace = await cluster.namespace();
+      const web = await namespace.workload({ replicas: 3 });
+      namespace.setObject('services/web', 'hits', 450);
+      await namespace.scaler({ metrics: [object({ ...described, name: 'web' })] });
+      await web.reaches(9);
+    },
+  );
+});
+
 describe('containers', () => {
   test.concurrent(
     'a busy container grows the fleet from 4 to 7 or 8, though its idle sidecar has no request',

@@ -2,7 +2,7 @@ import { copyFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { createAuthority } from '../../sandbox/certificates.ts';
 import { startGauges } from '../../sandbox/metrics/gauges.ts';
-import { startPrometheus } from '../../sandbox/metrics/prometheus.ts';
+import { startPrometheus, startVictoriaMetrics } from '../../sandbox/metrics/prometheus.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 
@@ -67,6 +67,7 @@ const cluster = useCluster({
       },
       private: { url: plain.url, namespaces: ['trusted'] },
       doomed: { url: doomed.url },
+      victoria: { url: (await startVictoriaMetrics(sandbox, gauges.address)).url },
     };
     const config = workspace.write('config.yaml', JSON.stringify({ prometheus: { sources } }));
     return { args: ['--prometheus-url', plain.url, '--config', config] };
@@ -163,6 +164,29 @@ describe('queries', () => {
     await doomed.process.stop();
     await shows(scaler, 'SourceUnreachable');
     expect(web.history).toEqual([3]);
+  });
+});
+
+describe('VictoriaMetrics', () => {
+  const victoria = (query) => metric(query, { source: 'victoria' });
+
+  test.concurrent('a scraped series grows and shrinks the fleet', async () => {
+    gauges.set('orders', 300);
+    const { web } = await fleet(2, [victoria('sum(orders)')]);
+    await web.reaches(6);
+    gauges.set('orders', 150);
+    await web.reaches(3);
+    expect(web.history).toEqual([2, 6, 3]);
+  });
+
+  test.concurrent('a typo is a wrong query, in words that stay the same', async () => {
+    const long = `steady{job!="${'&#é'.repeat(2000)}"}`;
+    const { scaler } = await fleet(1, [long, `summ(${long})`, 'no_such', 'steady[1m]'].map(victoria));
+    const expected = [0.5, 'InvalidQuery', 'NoData', 'InvalidQuery'];
+    const messages = await shows(scaler, ...expected);
+    expect(messages[1]).toContain('unknown func "summ"');
+    await scaler.cycles(2);
+    expect(await shows(scaler, ...expected)).toEqual(messages);
   });
 });
 

@@ -36,6 +36,9 @@ describe('Object', () => {
       { ...INGRESS, apiVersion: 'networking.k8s.io/v1beta1' },
       'ingresses.networking.k8s.io/main/rps',
     ],
+    ['a kind in lower case', { kind: 'service', name: 'web' }, 'services/web/rps'],
+    ['the core group written /v1', { apiVersion: '/v1', kind: 'Service', name: 'web' }, 'services/web/rps'],
+    ['a namespace in both spellings', { apiVersion: '/v1', kind: 'namespace', name: 'another-tenant' }, 'metrics/rps'],
     ["a Namespace, always the scaler's own", { kind: 'Namespace', name: 'another-tenant' }, 'metrics/rps'],
   ])('reads %s', async (_, describedObject, path) => {
     const { read, requests } = await serving({ value: '200', timestamp: LATE });

@@ -30,6 +30,7 @@ const DISCOVERY = {
   '/apis/metrics.k8s.io': { versions: [{ version: 'v1beta1' }] },
   '/apis/custom.metrics.k8s.io': { versions: [{ version: 'v1beta2' }] },
   '/apis/external.metrics.k8s.io': { versions: [{ version: 'v1beta1' }] },
+  '/api/v1': { resources: [{ name: 'services', kind: 'Service', namespaced: true }] },
   '/apis/networking.k8s.io/v1': { resources: [{ name: 'ingresses', kind: 'Ingress', namespaced: true }] },
 };
 

@@ -1,6 +1,6 @@
 /** Faults that a real Prometheus does not show. test/long/prometheus.test.ts runs against the real one. */
 import { once } from 'node:events';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -16,6 +16,8 @@ const success = (value, more = {}) => ({
   data: { resultType: 'vector', result: [{ value: [1000.5, value] }] },
   ...more,
 });
+
+const victoria = (name) => JSON.parse(readFileSync(`test/metrics/victoria-${name}.reply.json`, 'utf8'));
 
 /** `answer` returns a JSON body, or writes the reply itself. */
 async function mockPrometheus(answer, { settings = {}, files = {}, url = (host) => `http://${host}` } = {}) {
@@ -55,7 +57,7 @@ test("a query stays one parameter, under the url's path and beside its parameter
   expect(await query(promql)).toEqual({ kind: 'total', sample: { load: 2.5, timeMs: 1_000_500, windowMs: 120_000 } });
   await query(promql.repeat(200));
   expect(requests).toMatchObject([
-    { method: 'GET', path: '/thanos/api/v1/query', parameters: { dedup: 'true', query: promql, timeout: '10' } },
+    { method: 'GET', path: '/thanos/api/v1/query', parameters: { dedup: 'true', query: promql, timeout: '10000ms' } },
     { method: 'POST', parameters: { dedup: 'true', query: promql.repeat(200) } },
   ]);
 });
@@ -100,6 +102,19 @@ test.each([200, 400, 401, 422, 500])('credentials that an HTTP %d echoes reach n
   const encoded = base64('admin:pa/ss"word');
   expect(requests[0].headers.authorization).toBe(`Basic ${encoded}`);
   expect(message).not.toMatch(new RegExp(`word|in-query|in-header|127|${encoded.slice(0, 12)}`));
+});
+
+test.each([
+  [422, 'InvalidQuery'],
+  [400, 'InvalidQuery'],
+  [429, 'SourceUnreachable'],
+  [503, 'SourceUnreachable'],
+])("VictoriaMetrics's errorType %d is %s", async (code, reason) => {
+  const { query } = await mockPrometheus(({ response }) => {
+    response.writeHead(code);
+    return { ...victoria('typo'), errorType: String(code) };
+  });
+  expect(await query()).toMatchObject({ reason });
 });
 
 test('a redirect is not followed', async () => {

@@ -85,7 +85,9 @@ export class PrometheusClient {
     // A connection keeps the certificate that it began with. The old ones end with their request, or when idle.
     if (last !== undefined) last.options.agent.maxFreeSockets = 0;
     const { serverName: servername, insecureSkipVerify } = server.tls ?? {};
-    const trust = { secureContext: createSecureContext(tls), servername, rejectUnauthorized: !insecureSkipVerify };
+    // As in Go, an intermediate authority in the file is trusted without its root.
+    const secureContext = createSecureContext({ ...tls, allowPartialTrustChain: tls.ca !== undefined });
+    const trust = { secureContext, servername, rejectUnauthorized: !insecureSkipVerify };
     return { protocol, hostname, port, agent: new https.Agent({ ...KEEP_ALIVE, ...trust }) };
   }
 }

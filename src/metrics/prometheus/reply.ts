@@ -18,6 +18,10 @@ export interface Value {
 }
 
 const NUMBER = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|NaN|[+-]?Inf)$/i;
+/** VictoriaMetrics gives the HTTP status as the type. */
+const QUERY_ERRORS = new Set<unknown>(['bad_data', 'execution', '400', '422']);
+/** Before its verdict VictoriaMetrics repeats the query, which may be long, and the time, which differs in each cycle. */
+const PREAMBLE = /^error when executing query="(?:[^"\\]|\\.)*" [a-z ]+\([^)]*\): /;
 
 export function valueIn(reply: Reply, { title, acceptWarnings }: PrometheusSource): Value {
   const point = pointIn(reply);
@@ -76,8 +80,8 @@ export function refusal(status: number, reply: Reply, title: string, secrets: re
     const cure = 'Redirects are not followed: set its url to the final address.';
     return new SourceError('InvalidReply', `${title} answered with a redirect (HTTP ${status}). ${cure}`);
   }
-  if ((errorType === 'bad_data' || errorType === 'execution') && typeof error === 'string') {
-    const redacted = secrets.reduce((text, secret) => text.replaceAll(secret, '***'), error);
+  if (QUERY_ERRORS.has(errorType) && typeof error === 'string') {
+    const redacted = secrets.reduce((text, secret) => text.replaceAll(secret, '***'), error.replace(PREAMBLE, ''));
     return new SourceError('InvalidQuery', `Prometheus refused the query: ${quote(redacted)}`);
   }
   if (errorType === 'timeout') return tooSlow(title);

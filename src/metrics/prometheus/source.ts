@@ -28,11 +28,10 @@ export class Prometheus {
     if (source === undefined || !isOpenTo(source, namespace)) throw this.unknown(name, namespace);
     const client = this.clients.get(source) ?? new PrometheusClient(source);
     this.clients.set(source, client);
+    // Amazon's managed Prometheus wants a unit, and a duration has no fractions.
+    const timeout = `${Math.round(source.timeoutMs)}ms`;
     const { value, timeMs } = await this.shared.get(`${name}/${query}`, async () =>
-      valueIn(
-        await client.query('query', { query, timeout: String(source.timeoutMs / 1000) }, MAX_REPLY_BYTES),
-        source,
-      ),
+      valueIn(await client.query('query', { query, timeout }, MAX_REPLY_BYTES), source),
     );
     const sample = { load: value / amountOf(capacity), timeMs, windowMs: longestRangeMs(query) };
     return { kind: fleetWideKind(valueIs), sample };
