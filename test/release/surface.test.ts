@@ -1,0 +1,50 @@
+/** Additions pass, and removals fail. test/cluster/upgrade.test.ts checks the parts that need a cluster. */
+import { readFileSync } from 'node:fs';
+import { expect, test } from '@jest/globals';
+import { decide, demandOf, EMPTY_HISTORY, recordChange, seededRandom } from '../../src/index.ts';
+import { depas } from '../support/cli.ts';
+import { crdFactsOf, exportsOf, flagsOf, jsonKeysOf, missingFrom } from './surface.ts';
+
+const released = JSON.parse(readFileSync('test/release/fixtures/surface.json', 'utf8'));
+
+async function run(args, stdin) {
+  const result = await depas(args, stdin);
+  expect(result).toMatchObject({ status: 0 });
+  return result.stdout;
+}
+
+test('every released command takes its flags and their choices', async () => {
+  expect(missingFrom(await flagsOf(run), released.flags)).toEqual([]);
+});
+
+test('every released command prints its JSON keys', async () => {
+  expect(missingFrom(await jsonKeysOf(run), released.jsonKeys)).toEqual([]);
+});
+
+test('the CRD keeps the released columns, fields, choices and defaults', () => {
+  const today = crdFactsOf('crds/depasscalers.depas.io.yaml');
+  expect(missingFrom(today, crdFactsOf('test/release/fixtures/crd.yaml'))).toEqual([]);
+});
+
+test('the library exports the released names', () => {
+  expect(missingFrom(exportsOf('.'), released.exports)).toEqual([]);
+});
+
+test('the library decides on arguments that have only the released fields', () => {
+  const rules = { stabilizationWindowSeconds: 0, selectPolicy: 'Max' };
+  const settings = {
+    ...{ minReplicas: 1, maxReplicas: 99, desiredLoad: 0.5, correctnessProbability: 0.99, band: {} },
+    ...{ draws: 'Coordinated', periodSeconds: 15, warmUpSeconds: 0, maxSampleAgeSeconds: 180 },
+    behavior: { scaleUp: rules, scaleDown: rules },
+  };
+  const nowMs = 3_600_000;
+  const fleet = { replicas: 4, unseenPods: 0, pods: Array(4).fill({ state: 'serving', startedMs: 0, sinceMs: 0 }) };
+  const history = recordChange(EMPTY_HISTORY, { timeMs: 0, from: 5, to: 4 }, true);
+  const countAt = (load) => {
+    const samples = Array(4).fill({ load, timeMs: nowMs, windowMs: 15_000 });
+    const demands = [demandOf({ kind: 'perPod', isCpu: true, samples }, fleet, settings, nowMs)];
+    const observation = { nowMs, replicas: 4, demands, failedMetrics: 0, unsafeRemovalOrder: false, ownsZero: false };
+    return decide(settings, observation, history, seededRandom(1)).decision.to;
+  };
+  expect([0.25, 0.5, 1].map(countAt)).toEqual([2, 4, 8]);
+});
