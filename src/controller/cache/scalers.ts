@@ -22,6 +22,15 @@ export interface Scaler {
   /** False for a scaler that another operator serves. It is kept because it may be a rival. */
   readonly ours: boolean;
   readonly status?: ScalerStatus;
+  readonly applied?: AppliedMetadata;
+}
+
+type AppliedMetadata = Pick<StoredScaler['metadata'], 'labels' | 'annotations' | 'finalizers' | 'ownerReferences'>;
+
+/** A status write must repeat these. Up to Kubernetes 1.35, it takes from their field manager those that it leaves out. */
+export function appliedMetadata({ metadata }: StoredScaler): AppliedMetadata {
+  const { labels, annotations, finalizers, ownerReferences } = metadata;
+  return { labels, annotations, finalizers, ownerReferences };
 }
 
 export function specOf({ parsed }: Scaler): ScalerSpec | undefined {
@@ -67,7 +76,7 @@ function trim(raw: StoredScaler, previous: Scaler | undefined, selector: readonl
   const { namespace, name, uid, resourceVersion, generation, labels = {} } = raw.metadata;
   if (raw.metadata.deletionTimestamp !== undefined) return undefined;
   const ours = matches(selector, labels);
-  const changing = { resourceVersion, ours, status: ours ? raw.status : undefined };
+  const changing = { resourceVersion, ours, status: ours ? raw.status : undefined, applied: ours ? appliedMetadata(raw) : undefined };
   if (previous?.uid === uid && previous.generation === generation) return { ...previous, ...changing };
 
   const parsed = parseSpec(raw.spec, 'ignore');

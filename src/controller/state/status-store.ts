@@ -10,7 +10,7 @@ import { resourcePath } from '../../kube/resource.ts';
 import { WorkQueue } from '../../kube/work-queue.ts';
 import { describeFailure } from '../api-failure.ts';
 import type { Cache } from '../cache/cache.ts';
-import type { Scaler } from '../cache/scalers.ts';
+import { appliedMetadata, type Scaler } from '../cache/scalers.ts';
 import type { Memory } from './memory.ts';
 import { claimsZero, lastKnownCount, withIntent } from './record.ts';
 import { isPredecessors, isStoredAs, noteSent, type ScalerState } from './scaler-state.ts';
@@ -81,12 +81,12 @@ export class StatusStore {
     if (scaler === undefined || state === undefined) return;
     const { namespace, name, uid } = scaler;
     const path = resourcePath(SCALERS, namespace, name, 'status');
-    const put = (resourceVersion: string, status: ScalerStatus): Promise<unknown> => {
+    const put = ({ resourceVersion, applied }: Pick<Scaler, 'resourceVersion' | 'applied'>, status: ScalerStatus): Promise<unknown> => {
       noteSent(state, status);
       return client.request({
         method: 'PUT',
         path,
-        body: { apiVersion: API_VERSION, kind: KIND, metadata: { namespace, name, uid, resourceVersion }, status },
+        body: { apiVersion: API_VERSION, kind: KIND, metadata: { namespace, name, uid, resourceVersion, ...applied }, status },
         accept: METADATA_ONLY,
         priority,
         timeoutMs,
@@ -98,11 +98,11 @@ export class StatusStore {
     try {
       if (priority === 'low' && isStoredAs(state.status, scaler.status)) return;
       if (isPredecessors(state, scaler.status)) throw new Abandoned('another operator has just written it');
-      await put(scaler.resourceVersion, state.status).catch(async (error: unknown) => {
+      await put(scaler, state.status).catch(async (error: unknown) => {
         if (!hasStatus(error, 409) || state.inheritance) throw error;
-        const { metadata } = await client.request<StoredScaler>({ path, accept: METADATA_ONLY, priority, timeoutMs });
-        if (metadata.uid !== uid) throw error;
-        await put(metadata.resourceVersion, state.status);
+        const stored = await client.request<StoredScaler>({ path, accept: METADATA_ONLY, priority, timeoutMs });
+        if (stored.metadata.uid !== uid) throw error;
+        await put({ resourceVersion: stored.metadata.resourceVersion, applied: appliedMetadata(stored) }, state.status);
       });
       state.inheritance = undefined;
       state.statusForbidden = false;
