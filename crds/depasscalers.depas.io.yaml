@@ -938,7 +938,7 @@ spec:
                 conditions:
                   description: >-
                     Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false,
-                    PodsStarted and CorrectnessMet.
+                    CRDUpToDate, PodsStarted and CorrectnessMet.
                   type: array
                   items:
                     type: object

@@ -90,6 +90,8 @@ export const EVENTS = {
   FailedMarkVictims: 'Scaling goes on, but Kubernetes picks the pods. To accept that, set victims: Any.',
   PodsNotStarting:
     'They count as capacity, so they are not ordered again. See the events of the pods and of their owner: Pending, quota, image or probes.',
+  OutdatedCRD:
+    'In a checkout of this version of depas, run "kubectl apply --server-side --force-conflicts -f crds". Then apply again each DepasScaler that sets such a field.',
   BelowCorrectnessProbability: 'Set draws: Auto to meet it in both directions.',
 };
 

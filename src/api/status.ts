@@ -92,7 +92,7 @@ export const scalerStatus = z.object({
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
     .optional()
     .describe(
-      'Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false, PodsStarted and CorrectnessMet.',
+      'Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false, CRDUpToDate, PodsStarted and CorrectnessMet.',
     ),
 });
 

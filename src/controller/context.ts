@@ -4,6 +4,7 @@ import type { EventRecorder } from '../kube/events.ts';
 import type { KubeClient } from '../kube/http/client.ts';
 import type { MetricReader } from '../metrics/reading.ts';
 import type { Cache } from './cache/cache.ts';
+import type { InstalledCrd } from './cache/installed-crd.ts';
 import type { StatusStore } from './state/status-store.ts';
 
 /** What a cycle works with. */
@@ -11,6 +12,7 @@ export interface Context {
   readonly client: KubeClient;
   readonly discovery: Discovery;
   readonly cache: Cache;
+  readonly crd: InstalledCrd;
   readonly metrics: MetricReader;
   readonly statuses: StatusStore;
   readonly events: EventRecorder;

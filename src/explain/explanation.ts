@@ -108,7 +108,9 @@ function unseen({ observedGeneration }: ScalerStatus, generation: number): Expla
 function problemsOf({ conditions = [] }: ScalerStatus): Explanation['problems'] {
   const failing = conditions.filter(
     (condition) =>
-      ['Ready', 'AbleToScale', 'ScalingActive', 'PodsStarted', 'CorrectnessMet'].includes(condition.type) &&
+      ['Ready', 'AbleToScale', 'ScalingActive', 'PodsStarted', 'CorrectnessMet', 'CRDUpToDate'].includes(
+        condition.type,
+      ) &&
       (condition.status === 'False' || isPartlyBlind(condition)) &&
       !isDeliberate(condition),
   );

@@ -41,7 +41,7 @@ export function resourceLabel(path: string): string {
   const [, root, ...rest] = path.split('/');
   const group = root === 'apis' ? (rest.shift() ?? '') : '';
   const [plural, , subresource] = rest.slice(rest[1] === 'namespaces' && rest.length > 3 ? 3 : 1);
-  if (plural === undefined) return 'discovery';
+  if (plural === undefined || root === 'openapi') return 'discovery';
   if (OPEN_ENDED_GROUPS.has(group)) return group;
   return `${plural}${group === '' ? '' : `.${group}`}${subresource === undefined ? '' : `/${subresource}`}`;
 }

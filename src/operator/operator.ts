@@ -11,6 +11,7 @@ import type { PrometheusSources } from '../metrics/prometheus/config.ts';
 import { createMetricReader } from '../metrics/reader.ts';
 import { VERSION } from '../version.ts';
 import { Cache } from '../controller/cache/cache.ts';
+import { InstalledCrd } from '../controller/cache/installed-crd.ts';
 import { Watches } from '../controller/cache/watches.ts';
 import { serveHttp, type HttpAddress } from './http-server.ts';
 import { lead } from './leadership.ts';
@@ -49,6 +50,7 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
   });
   telemetry.followCaches(watches);
   const cache = new Cache(watches, options.scalerSelector);
+  const crd = new InstalledCrd(client, log);
   const discovery = new Discovery(client);
   const metrics = createMetricReader({ client, discovery, prometheusSources: options.prometheusSources });
   const events = new EventRecorder(client, {
@@ -59,10 +61,10 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
 
   const { server, address } = await serveHttp(options.httpAddress, telemetry, () => watches.problem()?.message);
   log.info({ address, version: VERSION, server: connection.server, namespaces }, 'listening');
-  const started = await Promise.race([cache.start().then(() => true), stopRequested]);
+  const started = await Promise.race([Promise.all([cache.start(), crd.follow()]).then(() => true), stopRequested]);
   if (started) {
     const lease = leaseName === undefined ? undefined : { namespace: connection.namespace, name: leaseName };
-    const leadership = lead({ client, discovery, cache, metrics, events, log }, telemetry, lease);
+    const leadership = lead({ client, discovery, cache, crd, metrics, events, log }, telemetry, lease);
     await stopRequested;
     await leadership.stop();
   }

@@ -1,10 +1,12 @@
-/** What differs between Kubernetes releases, or between the tools that apply manifests. */
+/** What differs between releases of Kubernetes and of the CRD, or between the tools that apply manifests. */
 import { expect, test } from '@jest/globals';
 import { scalerManifest, scalersPath, workloadManifest, workloadsPath } from '../../sandbox/manifests.ts';
+import { customResourceDefinition } from '../../src/api/crd.ts';
 import { parseSpec } from '../../src/api/parse-spec.ts';
 import { GOOD_SPEC } from '../api/bad-specs.ts';
 import { examplesIn } from '../deploy/examples.ts';
 import { useCluster } from '../support/cluster.ts';
+import { eventually } from '../support/eventually.ts';
 
 const cluster = useCluster();
 
@@ -54,4 +56,57 @@ test.concurrent.each([
   const env = { KUBECONFIG: kubeconfig, KUBE_EDITOR: 'sed -i.bak /replicas:/d', PATH: process.env.PATH };
   await workspace.run('sh', ['-c', script, controlPlane.binary], { env });
   expect([await sync('web', undefined), await sync('careless', undefined)]).toEqual([6, 1]);
+});
+
+test.concurrent(
+  'a status write leaves labels, annotations and finalizers to the manager that applied them',
+  async () => {
+    const namespace = await cluster.namespace();
+    const { metadata, ...rest } = scalerManifest({ namespace: namespace.name, name: 'web' }, GOOD_SPEC);
+    const extras = { labels: { team: 'a' }, annotations: { note: 'b' }, finalizers: ['a.io/b'] };
+    await apply(namespace, { ...rest, metadata: { ...metadata, ...extras } }, SERVER_SIDE);
+    await namespace.kubectl(['wait', 'depas/web', '--for=condition=Ready=False', '--timeout=90s']);
+    await apply(namespace, { ...rest, metadata }, SERVER_SIDE);
+    const stored = await cluster.sandbox.api.get(`${scalersPath(namespace.name)}/web`);
+    expect(Object.keys(extras).filter((key) => key in stored.metadata)).toEqual([]);
+  },
+);
+
+test('under an older CRD the operator scales, and names what is missing and a command that mends it', async () => {
+  const { sandbox } = cluster;
+  const older = customResourceDefinition();
+  const { spec, status } = older.spec.versions[0].schema.openAPIV3Schema.properties;
+  delete spec.properties.warmUpSeconds;
+  delete status.properties.load;
+  delete status.properties.decisions.items.properties.replay;
+  spec.properties.draws.enum = ['Auto', 'Independent'];
+  await cluster.operator.stop();
+  await sandbox.kubectl(['apply', ...SERVER_SIDE, '-f', '-'], { input: JSON.stringify(older) });
+  await eventually(
+    async () =>
+      !JSON.stringify(await sandbox.api.get('/openapi/v3/apis/depas.io/v1alpha1')).includes('"warmUpSeconds"'),
+  );
+  const operator = await cluster.startOperator();
+  const namespace = await cluster.namespace();
+  const web = await namespace.workload({ replicas: 2, cpu: { total: 2 } });
+  const scaler = await namespace.scaler();
+  await web.waitForPods(await web.reaches(4));
+
+  const { message } = await scaler.condition('CRDUpToDate', 'False', 'OutdatedCRD');
+  for (const name of ['spec.draws=Coordinated', 'spec.warmUpSeconds', 'status.load', 'status.decisions.replay']) {
+    expect(message).toContain(name);
+  }
+  expect(operator.logs.filter(({ missing }) => missing)).toMatchObject([{ level: 'warn', msg: message }]);
+  // A status that can never be stored whole must not be written again and again.
+  const writes = () =>
+    operator.metric('depas_api_requests_total', { resource: 'depasscalers.depas.io/status', method: 'PUT' });
+  await scaler.cycles(6);
+  const settled = await writes();
+  await scaler.cycles(4);
+  expect(await writes()).toBeLessThanOrEqual(settled + 1);
+  expect(operator.logs.filter(({ reason }) => reason === 'SuccessfulRescale')).toHaveLength(1);
+
+  await sandbox.kubectl(/"kubectl ([^"]*)"/.exec(message)[1].split(' '));
+  const mended = await eventually(() => scaler.status(), { until: ({ load }) => load !== undefined });
+  expect(mended.conditions.map(({ type }) => type)).not.toContain('CRDUpToDate');
 });

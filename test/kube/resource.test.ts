@@ -23,4 +23,5 @@ test.each([
   ['/apis/apps/v1/namespaces/a/deployments/b/scale', 'deployments.apps/scale'],
   ['/apis/external.metrics.k8s.io/v1beta1/namespaces/a/backlog', 'external.metrics.k8s.io'],
   ['/apis/apps/v1', 'discovery'],
+  ['/openapi/v3/apis/apps/v1', 'discovery'],
 ])('labels %s as %s', (path, label) => expect(resourceLabel(path)).toBe(label));

@@ -76,7 +76,12 @@ function trim(raw: StoredScaler, previous: Scaler | undefined, selector: readonl
   const { namespace, name, uid, resourceVersion, generation, labels = {} } = raw.metadata;
   if (raw.metadata.deletionTimestamp !== undefined) return undefined;
   const ours = matches(selector, labels);
-  const changing = { resourceVersion, ours, status: ours ? raw.status : undefined, applied: ours ? appliedMetadata(raw) : undefined };
+  const changing = {
+    resourceVersion,
+    ours,
+    status: ours ? raw.status : undefined,
+    applied: ours ? appliedMetadata(raw) : undefined,
+  };
   if (previous?.uid === uid && previous.generation === generation) return { ...previous, ...changing };
 
   const parsed = parseSpec(raw.spec, 'ignore');

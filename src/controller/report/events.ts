@@ -32,7 +32,7 @@ function changes({ snapshot, decision, result, markFailure }: Decided, recorded:
 }
 
 function newProblems(before: ScalerStatus, after: ScalerStatus): Event[] {
-  return ['Ready', 'PodsStarted', 'CorrectnessMet'].flatMap((type) => {
+  return ['Ready', 'PodsStarted', 'CorrectnessMet', 'CRDUpToDate'].flatMap((type) => {
     const now = conditionOf(after, type);
     const then = conditionOf(before, type);
     const isNew = now?.status === 'False' && (then?.status !== 'False' || then.reason !== now.reason);

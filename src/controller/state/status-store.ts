@@ -81,12 +81,20 @@ export class StatusStore {
     if (scaler === undefined || state === undefined) return;
     const { namespace, name, uid } = scaler;
     const path = resourcePath(SCALERS, namespace, name, 'status');
-    const put = ({ resourceVersion, applied }: Pick<Scaler, 'resourceVersion' | 'applied'>, status: ScalerStatus): Promise<unknown> => {
+    const put = (
+      { resourceVersion, applied }: Pick<Scaler, 'resourceVersion' | 'applied'>,
+      status: ScalerStatus,
+    ): Promise<unknown> => {
       noteSent(state, status);
       return client.request({
         method: 'PUT',
         path,
-        body: { apiVersion: API_VERSION, kind: KIND, metadata: { namespace, name, uid, resourceVersion, ...applied }, status },
+        body: {
+          apiVersion: API_VERSION,
+          kind: KIND,
+          metadata: { namespace, name, uid, resourceVersion, ...applied },
+          status,
+        },
         accept: METADATA_ONLY,
         priority,
         timeoutMs,

@@ -4,6 +4,7 @@ import { pino } from 'pino';
 import { OPERATOR_ACCOUNT } from '../../../sandbox/install.ts';
 import { workloadManifest, workloadsPath } from '../../../sandbox/manifests.ts';
 import { Cache } from '../../../src/controller/cache/cache.ts';
+import { InstalledCrd } from '../../../src/controller/cache/installed-crd.ts';
 import { Watches } from '../../../src/controller/cache/watches.ts';
 import { lead } from '../../../src/operator/leadership.ts';
 import { Telemetry } from '../../../src/operator/telemetry.ts';
@@ -32,7 +33,11 @@ async function runInProcess(namespace: string, wrap: (reader: MetricReader) => M
   const errors: { scaler: string; err: { stack: string } }[] = [];
   const log = pino({ level: 'error' }, { write: (line) => void errors.push(JSON.parse(line)) });
   await caches.start();
-  const leadership = lead({ client, discovery, cluster: caches, metrics, events, log }, new Telemetry(), undefined);
+  const leadership = lead(
+    { client, discovery, cache: caches, crd: new InstalledCrd(client, log), metrics, events, log },
+    new Telemetry(),
+    undefined,
+  );
   return {
     errors,
     async stop() {
