@@ -13,9 +13,8 @@ const INVALID_SPEC_PERIOD_SECONDS = 60;
 
 /** A scaler's state, and when its cycles run. */
 interface Entry extends ScalerState {
-  /** The generation of the last cycle, and when the next is due. */
+  /** The generation of the last cycle. */
   generation?: number;
-  dueMs: number;
   /** A cycle is brought forward at most once a period, so that we never race another writer. */
   mayRunEarlyFromMs: number;
   targetMissing?: boolean;

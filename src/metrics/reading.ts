@@ -41,6 +41,8 @@ export interface MetricRequest {
   readonly pods: readonly MeasuredPod[];
   /** The reading settles within this time, whatever the source does. */
   readonly timeoutMs: number;
+  /** When the scaler's next cycle is due, on the `performance.now()` clock. Those due together share a list. */
+  readonly nextReadMs: number;
 }
 
 export type FailureReason = keyof typeof SOURCE_PROBLEMS;

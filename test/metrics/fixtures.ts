@@ -21,6 +21,7 @@ export function readerOf(parts) {
       selector: selectorOf('app=web'),
       pods: [podOf('web-1')],
       timeoutMs: 20_000,
+      nextReadMs: performance.now() + 15_000,
       ...request,
       metric: metricSpec.parse(metric),
     });

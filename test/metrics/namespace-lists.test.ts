@@ -11,11 +11,17 @@ beforeEach(() => {
 });
 afterEach(() => void jest.useRealTimers());
 
+/** The app "slow" has a period of 3 s, and the others of 1 s. */
+function ask(app, namespace = 'shop') {
+  const nextReadMs = performance.now() + (app === 'slow' ? 3000 : 1000);
+  return lists.get({ namespace, selector: selectorOf(`app=${app}`), nextReadMs });
+}
+
 /** One second, in which the apps ask 30 ms apart. Returns the lists that were sent. */
 async function round(...apps) {
   sent = [];
   for (const app of apps) {
-    void lists.get('shop', selectorOf(`app=${app}`));
+    void ask(app);
     await jest.advanceTimersByTimeAsync(30);
   }
   await jest.advanceTimersByTimeAsync(1000 - 30 * apps.length);
@@ -28,11 +34,7 @@ test('a lone scaler asks for its own pods, anew in each cycle', async () => {
 });
 
 test('scalers that ask at once share a list from their first cycle, within their namespace', async () => {
-  const asked = [
-    lists.get('shop', selectorOf('app=a')),
-    lists.get('shop', selectorOf('app=b')),
-    lists.get('bank', selectorOf('app=a')),
-  ];
+  const asked = [ask('a'), ask('b'), ask('a', 'bank')];
   await jest.advanceTimersByTimeAsync(30);
   expect(await Promise.all(asked)).toEqual([1, 1, 2]);
   expect(sent).toEqual(['shop: app in (a,b)', 'bank: app=a']);
@@ -43,36 +45,28 @@ test('scalers that ask in slices share a list from their second cycle, in any or
   expect(await round('c', 'a', 'b')).toEqual(['shop: app in (a,b,c)']);
 });
 
-test('a newcomer gets a list of its own, and later joins the others', async () => {
+test('a newcomer gets a list of its own, and then joins the others', async () => {
   await round('a', 'b');
   expect(await round('a', 'b', 'c')).toEqual(['shop: app in (a,b)', 'shop: app=c']);
-  await round('a', 'b', 'c');
   expect(await round('a', 'b', 'c')).toEqual(['shop: app in (a,b,c)']);
 });
 
 test('the pods of a scaler that has gone are soon no longer fetched', async () => {
   await round('a', 'b');
-  await round('a');
+  for (let second = 0; second < 11; second++) await round('a');
   expect(await round('a')).toEqual(['shop: app=a']);
 });
 
-test("a quick scaler does not fetch a slow one's pods between the slow one's cycles", async () => {
-  await round('quick');
+test("a quick scaler fetches a slow one's pods only when the slow one is due", async () => {
   await round('quick', 'slow');
-  expect(await round('quick')).toEqual(['shop: app=quick']);
+  for (let time = 0; time < 2; time++) {
+    expect([await round('quick'), await round('quick')]).toEqual([['shop: app=quick'], ['shop: app=quick']]);
+    expect(await round('quick', 'slow')).toEqual(['shop: app in (quick,slow)']);
+  }
 });
 
 test('a list that hangs is not joined in the next cycle', async () => {
   lists = new NamespaceLists(() => new Promise(() => sent.push('hanging')));
   await round('a');
   expect(await round('a')).toEqual(['hanging']);
-});
-
-test('selectors that have long been unused are forgotten', async () => {
-  await round('a', 'b');
-  for (let time = 0; time < 2; time++) {
-    await jest.advanceTimersByTimeAsync(6 * 60_000);
-    await round('other');
-  }
-  expect(await round('a')).toEqual(['shop: app=a']);
 });

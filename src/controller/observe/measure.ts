@@ -22,7 +22,7 @@ export type Measurement = { readonly metric: MetricSpec; readonly desiredLoad: n
 
 export async function measure(
   reader: MetricReader,
-  namespace: string,
+  { namespace, dueMs: nextReadMs }: { namespace: string; dueMs: number },
   metrics: readonly MetricSpec[],
   settings: Settings,
   target: Target,
@@ -39,7 +39,7 @@ export async function measure(
     if (isPerPod(metric) && replicas === 0) return { metric, desiredLoad, kind: 'idle' };
     if (isPerPod(metric) && pods.length === 0) return failed(why('NoReadyPods'));
 
-    const reading = await reader.read({ ...request, metric });
+    const reading = await reader.read({ ...request, metric, nextReadMs });
     if (reading.kind === 'failed') return failed(reading);
     const rules = { ...settings, desiredLoad };
     const nowMs = Date.now();

@@ -44,7 +44,7 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
     { sparePods: pods.length - replicas, lastRemovalMs: group.lastRemovalMs },
     Date.now(),
   );
-  const measurements = await measure(context.metrics, scaler.namespace, spec.metrics, settings, target);
+  const measurements = await measure(context.metrics, state, spec.metrics, settings, target);
   const rollingOut = cache.workloads.isRollingOut(uid);
   const observation = {
     nowMs: Date.now(),

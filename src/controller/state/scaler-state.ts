@@ -9,6 +9,8 @@ export interface ScalerState {
   readonly namespace: string;
   readonly name: string;
   cycles: number;
+  /** When the next cycle is due, on the `performance.now()` clock. */
+  dueMs: number;
   /** The newest status, which the API server may not have yet. */
   status: ScalerStatus;
   /** Whether the last write of the status was refused for want of a permission. */

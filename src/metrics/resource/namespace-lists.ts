@@ -1,98 +1,59 @@
-import type { Selector } from '../reading.ts';
+import type { MetricRequest, Selector } from '../reading.ts';
+import { REQUEST_TIMEOUT_MS, SHARE_MS } from '../sharing.ts';
 import { unionOf, type Union } from './selector-union.ts';
-import { SHARE_MS } from '../sharing.ts';
 
-/** A list waits this long for company, so that a namespace's first cycles need few requests too. */
+/** A list waits this long for other readers, so that a namespace's first cycles need few requests too. */
 const GATHER_MS = 10;
-/** Scalers with a longer period may be forgotten in between, and then rely on gathering alone. */
-const REMEMBER_MS = 5 * 60_000;
+/** A namespace that is not read for this long is forgotten, and its scalers rely on gathering alone. */
+const REMEMBER_MS = 10 * 60_000;
 
-/** Selectors by their text. */
-type Selectors = Map<string, Selector>;
-
-/** Who asked in the last two rounds that one selector took part in. */
-interface Company {
-  readonly last: Selectors;
-  readonly before: Selectors | undefined;
+interface Namespace<T> {
+  /** When each selector is read next, by its text. */
+  readonly due: Map<string, { readonly selector: Selector; readonly atMs: number }>;
+  readonly sent: Set<{ readonly union: Union; readonly list: Promise<T> }>;
+  gathering?: { readonly wanted: Map<string, Selector>; readonly list: Promise<T> };
+  readonly expiry: NodeJS.Timeout;
 }
 
-/** A list that is yet to be sent. */
-interface Gathering<T> {
-  readonly wanted: Selectors;
-  /** By their last round, which most of those who gather have in common. */
-  readonly companies: Map<Selectors, Company>;
-  readonly list: Promise<T>;
-}
-
-/** The requests of one namespace that came together. */
-interface Round<T> {
-  readonly asked: Selectors;
-  readonly sent: { readonly union: Union; readonly list: Promise<T> }[];
-  gathering?: Gathering<T>;
-}
-
-/**
- * Serves a namespace's scalers with one list. Those that asked together the last two times will most likely do so
- * again, so the first to ask fetches for them all. Once is not enough: a quick scaler meets a slow one now and then.
- */
+/** Serves the scalers of a namespace that are due together with one list: the first to ask fetches for them all. */
 export class NamespaceLists<T> {
-  private readonly rounds = new Map<string, Round<T>>();
-  /** By namespace and selector. Two generations, so that the unused expire. */
-  private companies = new Map<string, Company>();
-  private olderCompanies = new Map<string, Company>();
-  private agedAtMs = performance.now();
+  private readonly namespaces = new Map<string, Namespace<T>>();
 
   constructor(private readonly fetch: (namespace: string, labelSelector: string | undefined) => Promise<T>) {}
 
   /** A list that holds at least the selector's pods. */
-  get(namespace: string, selector: Selector): Promise<T> {
-    const round = this.rounds.get(namespace) ?? this.openRound(namespace);
-    const company = this.enrol(round, `${namespace}/${selector.text}`, selector);
-    const covering = round.sent.find(({ union }) => union.covers(selector));
-    if (covering !== undefined) return covering.list;
-
-    const { wanted, companies, list } = (round.gathering ??= this.gather(namespace, round));
-    wanted.set(selector.text, selector);
-    if (company !== undefined) companies.set(company.last, company);
-    return list;
+  get({ namespace: name, selector, nextReadMs }: MetricRequest): Promise<T> {
+    const namespace = this.namespaces.get(name) ?? this.open(name);
+    namespace.expiry.refresh();
+    namespace.due.set(selector.text, { selector, atMs: nextReadMs });
+    for (const { union, list } of namespace.sent) if (union.covers(selector)) return list;
+    namespace.gathering ??= this.gather(name, namespace);
+    namespace.gathering.wanted.set(selector.text, selector);
+    return namespace.gathering.list;
   }
 
-  /** Returns the selector's earlier company, the first time that it asks in a round. */
-  private enrol({ asked }: Round<T>, key: string, selector: Selector): Company | undefined {
-    if (asked.has(selector.text)) return undefined;
-    const company = this.companies.get(key) ?? this.olderCompanies.get(key);
-    this.companies.set(key, { last: asked.set(selector.text, selector), before: company?.last });
-    return company;
-  }
-
-  private gather(namespace: string, round: Round<T>): Gathering<T> {
-    const wanted: Selectors = new Map();
-    const companies = new Map<Selectors, Company>();
+  private gather(name: string, namespace: Namespace<T>): NonNullable<Namespace<T>['gathering']> {
+    const wanted = new Map<string, Selector>();
     const list: Promise<T> = new Promise((resolve) => setTimeout(resolve, GATHER_MS)).then(() => {
-      for (const selector of [...companies.values()].flatMap(regulars)) {
-        if (!round.sent.some(({ union }) => union.covers(selector))) wanted.set(selector.text, selector);
+      const nowMs = performance.now();
+      for (const [text, { selector, atMs }] of namespace.due) {
+        // A scaler that is this late has gone, or has no pods to measure.
+        if (atMs < nowMs - REQUEST_TIMEOUT_MS) namespace.due.delete(text);
+        else if (atMs < nowMs + SHARE_MS) wanted.set(text, selector);
       }
-      const union = unionOf([...wanted.values()]);
-      round.gathering = undefined;
-      round.sent.push({ union, list });
-      return this.fetch(namespace, union.text);
+      const sent = { union: unionOf([...wanted.values()]), list };
+      namespace.gathering = undefined;
+      namespace.sent.add(sent);
+      setTimeout(() => namespace.sent.delete(sent), SHARE_MS).unref();
+      return this.fetch(name, sent.union.text);
     });
-    return { wanted, companies, list };
+    return { wanted, list };
   }
 
-  private openRound(namespace: string): Round<T> {
-    if (performance.now() - this.agedAtMs > REMEMBER_MS) {
-      this.olderCompanies = this.companies;
-      this.companies = new Map();
-      this.agedAtMs = performance.now();
-    }
-    const round: Round<T> = { asked: new Map(), sent: [] };
-    this.rounds.set(namespace, round);
-    setTimeout(() => this.rounds.delete(namespace), SHARE_MS).unref();
-    return round;
+  private open(name: string): Namespace<T> {
+    const expiry = setTimeout(() => this.namespaces.delete(name), REMEMBER_MS).unref();
+    const namespace: Namespace<T> = { due: new Map(), sent: new Set(), expiry };
+    this.namespaces.set(name, namespace);
+    return namespace;
   }
-}
-
-function regulars({ last, before = last }: Company): Selector[] {
-  return [...last.values()].filter(({ text }) => before.has(text));
 }

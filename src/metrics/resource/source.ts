@@ -16,10 +16,11 @@ interface Gauge {
 export async function readResource(
   lists: NamespaceLists<UsageList>,
   spec: ResourceSpec,
-  { namespace, selector, pods }: MetricRequest,
+  request: MetricRequest,
 ): Promise<MetricSamples> {
+  const { pods } = request;
   const gauges = gaugesOf(spec, pods);
-  const usage = await lists.get(namespace, selector);
+  const usage = await lists.get(request);
   const samples = pods.map(({ name }, index) => sampleOf(usage.get(name), gauges[index], spec.name));
   return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples };
 }
