@@ -18,6 +18,7 @@ import { BACKLOG, logged, SCALE_WRITE, trial, type Replica, type Trial } from '.
 // Watches of Deployments go to etcd itself, where a compaction can overtake them.
 const cluster = useCluster({ operator: false, apiServerFlags: ['--watch-cache-sizes=deployments.apps#0'] });
 const DEPLOYMENTS = { path: /\/deployments$/ };
+const HPA_CACHE = { resource: 'horizontalpodautoscalers' };
 /** The cache's own lists and watches. */
 const POD_CACHE = { path: /^\/api\/v1\/.*\/pods$/, when: ({ query }: SeenRequest) => !query.has('labelSelector') };
 
@@ -174,6 +175,47 @@ describe('a scale write', () => {
       await eventually(() => t.web.history.includes(0), { what: 'the zero to land' });
       await t.survives([4, 0, 4]);
       expect(await eventReasons(t)).not.toContain('AnotherWriter');
+    }),
+  );
+
+  test.concurrent(
+    'of zero is not sent while the status cannot record it',
+    trial(cluster, 4, async (t) => {
+      const { operator, proxy } = await t.begin({ minReplicas: 0, metrics: [BACKLOG] });
+      const outage = proxy.on({ method: 'PUT', path: /\/status$/ }, refuse(500));
+      t.demand = 0;
+      await eventually(() => outage.hits.length > 0, { what: 'a status write to fail' });
+      await operator.cycles(t.scaler, 2);
+      expect(proxy.seen(SCALE_WRITE)).toEqual([]);
+      outage.remove();
+      await t.web.reaches(0);
+      await t.survives([4, 0, 4]);
+    }),
+  );
+
+  test.concurrent(
+    'is not repeated once an HPA has come for the target',
+    trial(cluster, 4, async (t) => {
+      const { operator, proxy } = await t.spawn();
+      const addRival = async () => {
+        const spec = { scaleTargetRef: { apiVersion: 'apps/v1', kind: 'Deployment', name: 'web' }, maxReplicas: 9 };
+        const hpas = `/apis/autoscaling/v2/namespaces/${t.namespace.name}/horizontalpodautoscalers`;
+        await cluster.sandbox.api.post(hpas, { metadata: { name: 'late' }, spec });
+        await eventually(async () => (await operator.metric('depas_cache_objects', HPA_CACHE)) === 1);
+      };
+      const conflict = proxy.on({ ...SCALE_WRITE, times: 1 }, beforeRequest(addRival, refuse(409)));
+      // The period is long, so the decision's age cannot be what stops it.
+      t.demand = 8;
+      await t.createScaler({ periodSeconds: 600 });
+      await conflict.hit;
+      await eventually(async () => (await operator.metric('depas_scaler_cycles_total')) > 0, {
+        what: 'the cycle to end',
+      });
+      expect(proxy.seen(SCALE_WRITE)).toHaveLength(1);
+
+      await t.namespace.kubectl(['delete', 'hpa', 'late']);
+      await t.scaler.patch({ periodSeconds: 2 });
+      await t.survives([4, 8]);
     }),
   );
 
