@@ -124,9 +124,9 @@ function describe({ trace, capacity, scenario }: SimulationInputs): string {
 }
 
 function factsOf({ trace, capacity, scenario: { model, seed } }: SimulationInputs): object {
-  const { name, generated, values } = trace;
+  const { name, generated, series, timeColumn = null, values } = trace;
   const extent = { points: values.length, seconds: spanMsOf(trace) / 1000, peak: peakOf(trace) };
-  return { trace: { name, generated, ...extent }, capacity, model, seed };
+  return { trace: { name, generated, series, timeColumn, ...extent }, capacity, model, seed };
 }
 
 function writeJson({ stdout }: Io, result: object): void {

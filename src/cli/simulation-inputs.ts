@@ -18,6 +18,7 @@ import type { Io } from './io.ts';
 import { MAX_PEAK_REPLICAS, type SimulationFlags } from './simulation-options.ts';
 
 const SAMPLE_PEAK_REPLICAS = 600;
+const MOST_NAMED_SERIES = 10;
 
 export interface SimulationInputs {
   readonly trace: Trace;
@@ -40,7 +41,12 @@ export async function loadInputs(flags: SimulationFlags, io: Io): Promise<Simula
   const model = { startupSeconds, metricLagSeconds, noise, saturation, metric: subject.metric };
   const scenario = { demand: new DemandCurve(trace, capacity, flags.interpolation), model, seed };
 
-  const notes = [...trace.notes, ...subject.notes, ...cautions(trace, capacity, contenders, flags)];
+  const notes = [
+    ...whatWasRead(trace),
+    ...trace.notes,
+    ...subject.notes,
+    ...cautions(trace, capacity, contenders, flags),
+  ];
   for (const note of notes) io.stderr.write(`note: ${note}\n`);
   return { trace, capacity, subject, contenders, scenario, notes };
 }
@@ -115,6 +121,14 @@ function capacityOf({ capacity, peakReplicas }: SimulationFlags, trace: Trace, d
   throw new InputError(
     `the peak of ${peak} needs ${needed} replicas, and the limit is ${MAX_PEAK_REPLICAS}. Is --capacity in the trace's unit?`,
   );
+}
+
+function whatWasRead({ series, timeColumn }: Trace): string[] {
+  if (timeColumn === undefined) return [];
+  const names = series.slice(0, MOST_NAMED_SERIES).map((name) => quoted(name, 500));
+  const more = series.length > names.length ? ` and ${series.length - names.length} more` : '';
+  const sum = series.length > 1 ? 'the sum of ' : '';
+  return [`The demand is ${sum}${names.join(', ')}${more}, and the time is ${quoted(timeColumn)}.`];
 }
 
 function cautions(trace: Trace, capacity: number, { scaler }: Contenders, flags: SimulationFlags): string[] {

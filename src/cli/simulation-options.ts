@@ -49,8 +49,10 @@ export function addSimulationOptions(command: Command): Command {
 function addTraceOptions(command: Command): void {
   const choice = (flags: string, text: string, values: string[]): Option => new Option(flags, text).choices(values);
   command
-    .option('--trace <file>', 'total demand over time: CSV, TSV, Prometheus or CloudWatch JSON; "-" for standard input')
-    .option('--column <name>', 'which series, where there are several')
+    .option('--trace <file>', 'total demand over time: a table such as CSV, or JSON; "-" for standard input')
+    .option('--column <name>', 'which series, where there are several in columns or in rows')
+    .option('--sum', 'add up all series, or all that --column matches')
+    .option('--time-column <name>', 'which column holds the time')
     .addOption(choice('--date-order <order>', 'how to read 01/02/2025', ['dmy', 'mdy']))
     .addOption(choice('--decimal-mark <mark>', 'how to read 1,234', ['point', 'comma']))
     .addOption(choice('--repeats <how>', 'how to merge values that share a time', ['sum', 'mean', 'max']))

@@ -1,70 +1,27 @@
-/** Turns a series as it was found into a trace, whatever format it came from. */
+/** Turns the series that were read into a trace, whatever format they came from. */
 import { InputError } from '../input-error.ts';
+import { sumOf, type Points } from './sum.ts';
 import {
   DAY_MS,
   MAX_TRACE_DAYS,
   MAX_TRACE_POINTS,
+  orderOf,
   problemAt,
+  quoted,
+  spanMsOf,
+  stepsOf,
   tooManyPoints,
+  usualStepMs,
   type RawSeries,
+  type Reading,
   type Trace,
   type TraceHints,
 } from './trace.ts';
 
-interface Point {
-  readonly index: number;
-  readonly timeMs: number;
-  readonly value: number;
-}
-
-export function assemble(name: string, series: RawSeries, repeats: TraceHints['repeats']): Trace {
-  if (series.values.length > MAX_TRACE_POINTS) throw tooManyPoints();
-  const present = presentPoints(series).sort((a, b) => a.timeMs - b.timeMs);
-  const points = mergeRepeats(present, series, repeats);
-  if (points.length < 2) {
-    throw new InputError(`a trace needs values at two times or more, and this has ${points.length}.`);
-  }
-  const timesMs = Float64Array.from(points, ({ timeMs }) => timeMs);
-  const values = Float64Array.from(points, ({ value }) => value);
-  const stepsMs = timesMs.subarray(1).map((timeMs, index) => timeMs - (timesMs[index] ?? 0));
-  checkSpan(points, stepsMs, series);
-
-  const missing = series.values.length - present.length;
-  const notes = [...series.notes, ...(missing > 0 ? [`Times without a value, left out: ${missing}.`] : [])];
-  return { name, generated: false, unit: series.unit, timesMs, values, notes: [...notes, ...gapNotes(stepsMs)] };
-}
-
-function presentPoints({ timesMs, values, placeOf }: RawSeries): Point[] {
-  const points: Point[] = [];
-  values.forEach((value, index) => {
-    if (Number.isNaN(value)) return;
-    if (value < 0) throw problemAt(placeOf(index), `the value ${value} is negative, and demand cannot be.`);
-    if (value > 1e100) throw problemAt(placeOf(index), `the value ${value} is too large to be demand.`);
-    points.push({ index, timeMs: timesMs[index] ?? NaN, value });
-  });
-  return points;
-}
-
-function mergeRepeats(sorted: readonly Point[], { placeOf }: RawSeries, repeats: TraceHints['repeats']): Point[] {
-  const merged: Point[] = [];
-  let count = 0;
-  for (const point of sorted) {
-    const last = merged.at(-1);
-    if (last?.timeMs !== point.timeMs) {
-      merged.push(point);
-      count = 1;
-    } else if (repeats !== undefined) {
-      merged[merged.length - 1] = { ...last, value: MERGE[repeats](last.value, point.value, ++count) };
-    } else if (last.value !== point.value) {
-      throw problemAt(
-        placeOf(point.index),
-        `its time is also that of ${placeOf(last.index)}, with another value (${point.value} and ${last.value}). ` +
-          'If local clocks went back, or a spreadsheet rounded the times, export them again in UTC and in full. ' +
-          'Otherwise pass --repeats sum, mean or max.',
-      );
-    }
-  }
-  return merged;
+interface Tidied extends Points {
+  readonly missing: number;
+  /** Rows that were dropped because they repeat another. */
+  readonly copies: number;
 }
 
 const MERGE = {
@@ -72,24 +29,120 @@ const MERGE = {
   mean: (sofar: number, value: number, count: number) => sofar + (value - sofar) / count,
   max: (sofar: number, value: number) => Math.max(sofar, value),
 };
+/** Exports that were joined overlap a little. More equal rows than this are pods or requests. */
+const MOST_COPIES_SHARE = 0.05;
+const COUNTER_NAME = /_total\b|_(count|sum|bucket)\{|counter|cumulative/i;
+const RATE_NAME = /rate|increase|delta|deriv/i;
+
+export function assemble(name: string, { series, timeColumn, notes }: Reading, hints: TraceHints): Trace {
+  const total = <T>(items: readonly T[], of: (item: T) => number): number => items.reduce((n, it) => n + of(it), 0);
+  if (total(series, ({ values }) => values.length) > MAX_TRACE_POINTS) throw tooManyPoints();
+  // With one series, all that --sum can add is the rows that share a time.
+  const repeats = hints.repeats ?? (hints.sum && series.length === 1 ? 'sum' : undefined);
+  const parts = series.map((raw) => ({ name: raw.name, ...tidy(raw, repeats) }));
+  const [only] = parts;
+  const { timesMs, values, notes: gapNotes } = only && parts.length === 1 ? withGapNote(only) : sumOf(parts);
+  if (values.length < 2) {
+    throw new InputError(`a trace needs values at two times or more, and this has ${values.length}.`);
+  }
+  checkSpan(timesMs, series);
+
+  const [missing, copies] = [total(parts, (part) => part.missing), total(parts, (part) => part.copies)];
+  const whole = parts.length > 1 ? parts.find((part) => /^(total|sum|all)$/i.test(part.name)) : undefined;
+  const remarks = [
+    missing > 0 && `Times without a value, left out: ${missing}.`,
+    copies > 0 && `Rows that repeat another, left out: ${copies}. To count them, pass --repeats sum.`,
+    whole !== undefined && `${quoted(whole.name)} is added too, though it may already hold the other series.`,
+    parts.map(counterNote).find(Boolean) ?? false,
+  ].filter((note) => note !== false);
+  const source = { name, generated: false, series: parts.map((part) => part.name), timeColumn };
+  return { ...source, unit: unitOf(series), timesMs, values, notes: [...notes, ...remarks, ...gapNotes] };
+}
+
+/** In order, with one value for each time. */
+function tidy({ timesMs, values, placeOf }: RawSeries, repeats: TraceHints['repeats']): Tidied {
+  const kept = { timesMs: new Float64Array(values.length), values: new Float64Array(values.length) };
+  let [length, missing, copies, count, firstIndex] = [0, 0, 0, 0, 0];
+  let firstCopy: InputError | undefined;
+  for (const index of orderOf(timesMs)) {
+    const [value = NaN, last = NaN] = [values[index], kept.values[length - 1]];
+    if (value < 0) throw problemAt(placeOf(index), `the value ${value} is negative, and demand cannot be.`);
+    if (value > 1e100) throw problemAt(placeOf(index), `the value ${value} is too large to be demand.`);
+    if (Number.isNaN(value)) missing++;
+    else if (timesMs[index] !== kept.timesMs[length - 1]) {
+      kept.timesMs[length] = timesMs[index] ?? NaN;
+      kept.values[length++] = value;
+      [count, firstIndex] = [1, index];
+    } else if (repeats !== undefined) kept.values[length - 1] = MERGE[repeats](last, value, ++count);
+    else if (value !== last) throw conflict(placeOf(index), placeOf(firstIndex), value, last);
+    else if (++copies === 1) firstCopy = copy(placeOf(index), placeOf(firstIndex));
+  }
+  const points = { timesMs: kept.timesMs.subarray(0, length), values: kept.values.subarray(0, length) };
+  const areEvents = points.values.every((value) => value === 1);
+  if (firstCopy && (areEvents || copies > Math.max(1, MOST_COPIES_SHARE * length))) throw firstCopy;
+  return { ...points, missing, copies };
+}
+
+function conflict(place: string, otherPlace: string, value: number, other: number): InputError {
+  return problemAt(
+    place,
+    `its time is also that of ${otherPlace}, with another value (${value} and ${other}). ` +
+      'If the rows are parts of the demand, pass --repeats sum; mean and max merge them too. ' +
+      'If local clocks went back, or a spreadsheet rounded the times, export them again in UTC and in full.',
+  );
+}
+
+function copy(place: string, otherPlace: string): InputError {
+  return problemAt(
+    place,
+    `it has the time and the value of ${otherPlace}. ` +
+      'If such rows are pods or requests, add them with --repeats sum. If they are copies, pass --repeats max.',
+  );
+}
+
+/** A ramp of real demand rises like a counter, so only a counter's name makes it certain. A restart makes one fall. */
+function counterNote({ name, values }: Points & { readonly name: string }): string | false {
+  const steps = (sign: number): number =>
+    values.reduce((count, value, index) => count + Number(Math.sign(value - (values[index - 1] ?? value)) === sign), 0);
+  const [rises, falls] = [steps(1), steps(-1)];
+  if (rises < Math.max(2, 5 * falls)) return false;
+  const cure = 'needs rate(), as in sum(rate(http_requests_total[1m])).';
+  if (COUNTER_NAME.test(name) && !RATE_NAME.test(name)) {
+    throw new InputError(`${quoted(name)} has the name of a counter, and keeps rising. To be demand, it ${cure}`);
+  }
+  return rises >= 8 && `${quoted(name)} keeps rising. If it is a counter, this result is wrong: a counter ${cure}`;
+}
+
+function unitOf(series: readonly RawSeries[]): string {
+  const [first, ...others] = series.filter(({ values }) => values.some((value) => value > 0));
+  const other = others.find(({ unit }) => unit !== first?.unit);
+  if (first === undefined || other === undefined) return first?.unit ?? '';
+  throw new InputError(
+    `${quoted(first.name)} and ${quoted(other.name)} have different units, so they cannot be added.`,
+  );
+}
 
 /** One mistyped year is the usual cause of a long span, so the message points at the longest step. */
-function checkSpan(points: readonly Point[], stepsMs: Float64Array, { placeOf }: RawSeries): void {
-  const days = ((points.at(-1)?.timeMs ?? 0) - (points[0]?.timeMs ?? 0)) / DAY_MS;
+function checkSpan(timesMs: Float64Array, series: readonly RawSeries[]): void {
+  const days = spanMsOf({ timesMs }) / DAY_MS;
   if (days <= MAX_TRACE_DAYS) return;
+  const stepsMs = stepsOf(timesMs);
   const longest = stepsMs.indexOf(stepsMs.reduce((most, stepMs) => Math.max(most, stepMs)));
-  const [from, to] = points.slice(longest, longest + 2).map(({ index }) => placeOf(index));
+  const [from, to] = [...timesMs.subarray(longest, longest + 2)].map((timeMs) => {
+    const owner = series.find((raw) => raw.timesMs.includes(timeMs));
+    return owner?.placeOf(owner.timesMs.indexOf(timeMs));
+  });
   throw new InputError(
     `the trace spans ${Math.ceil(days)} days, and the limit is ${MAX_TRACE_DAYS}. ` +
       `Its longest step is from ${from ?? ''} to ${to ?? ''}.`,
   );
 }
 
-function gapNotes(stepsMs: Float64Array): string[] {
-  const sorted = stepsMs.toSorted();
-  const usualMs = sorted[(sorted.length - 1) >> 1] ?? 0;
-  const gaps = sorted.filter((stepMs) => stepMs > 1.5 * usualMs);
-  if (gaps.length === 0) return [];
-  const longest = (gaps.at(-1) ?? 0) / 1000;
-  return [`Gaps bridged: ${gaps.length}. The longest is ${longest} s, and the usual step ${usualMs / 1000} s.`];
+function withGapNote({ timesMs, values }: Points): Points & Pick<Trace, 'notes'> {
+  const stepsMs = stepsOf(timesMs);
+  const usualMs = usualStepMs(stepsMs);
+  const gaps = stepsMs.reduce((count, stepMs) => count + Number(stepMs > 1.5 * usualMs), 0);
+  const longest = stepsMs.reduce((most, stepMs) => Math.max(most, stepMs), 0) / 1000;
+  const note = `Gaps bridged: ${gaps}. The longest is ${longest} s, and the usual step ${usualMs / 1000} s.`;
+  return { timesMs, values, notes: gaps > 0 ? [note] : [] };
 }

@@ -1,31 +1,47 @@
 import { InputError } from '../input-error.ts';
-import { quoted } from './trace.ts';
+import { quoted, type TraceHints } from './trace.ts';
+
+export interface Choice {
+  readonly name: string;
+  /** What the user may give in place of the name. By default, its place in the list. */
+  readonly number?: number;
+}
 
 const MOST_LISTED = 20;
+/** Names are shown whole, because long ones often differ only at the end. */
+const LONGEST_NAME = 2000;
 
-/** The only series, or the one that `--column` gives by its name, its number in the list or a part of its name. */
-export function chooseSeries<T extends { readonly name: string }>(all: readonly T[], column: string | undefined): T {
+/** The series that `--column` matches, or all. Only `--sum` allows several. */
+export function chooseSeries<T extends Choice>(all: readonly T[], { column, sum }: TraceHints): readonly T[] {
   if (all.length === 0) throw new InputError('there is no series of numbers.');
   const matches = column === undefined ? all : matching(all, column);
-  const [only] = matches;
-  if (only !== undefined && matches.length === 1) return only;
+  if (matches.length === 1 || (matches.length > 1 && sum)) return matches;
 
   const problem =
     column === undefined
       ? `there are ${all.length} series`
       : `${matches.length === 0 ? 'no' : 'more than one'} series matches ${quoted(column)}`;
-  const list = all.slice(0, MOST_LISTED).map(({ name }, index) => `\n  ${index + 1}  ${quoted(name)}`);
-  const more = all.length > MOST_LISTED ? `\n  and ${all.length - MOST_LISTED} more` : '';
-  throw new InputError(`${problem}. Choose one with --column, by name or number:${list.join('')}${more}`);
+  const adding = matches.length > 1 ? ' --sum adds them up.' : '';
+  throw new InputError(`${problem}.${adding} Choose one with --column, by name or number:${listOf(all)}`);
 }
 
-function matching<T extends { readonly name: string }>(all: readonly T[], column: string): readonly T[] {
+export function listOf(all: readonly Choice[]): string {
+  const list = all
+    .slice(0, MOST_LISTED)
+    .map(({ name, number }, index) => `\n  ${number ?? index + 1}  ${quoted(name, LONGEST_NAME)}`);
+  return list.join('') + (all.length > MOST_LISTED ? `\n  and ${all.length - MOST_LISTED} more` : '');
+}
+
+/** By name, by number, by a word of the name (so that web-1 is not web-10), or else by any part of it. */
+export function matching<T extends Choice>(all: readonly T[], given: string): readonly T[] {
   const fold = (text: string): string => text.normalize('NFKC').trim().toLowerCase();
-  const wanted = fold(column);
+  const wanted = fold(given);
+  const spaced = (text: string): string => ` ${text.replace(/[\s{},=:"]+/g, ' ').trim()} `;
   const ways = [
-    all.filter(({ name }) => name === column),
+    all.filter(({ name }) => name === given),
     all.filter(({ name }) => fold(name) === wanted),
-    all.filter((_, index) => String(index + 1) === wanted),
+    all.filter(({ number }, index) => String(number ?? index + 1) === wanted),
+    all.filter(({ name }) => spaced(fold(name)).includes(spaced(wanted))),
     all.filter(({ name }) => fold(name).includes(wanted)),
   ];
   return ways.find((found) => found.length > 0) ?? [];

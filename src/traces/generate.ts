@@ -32,5 +32,5 @@ export function generateTrace({ name, days, wander, surgesPerDay }: Shape, seed 
     surge += 0.4 * (impulse - surge);
     return daily * Math.exp(drift) * (1 + surge);
   });
-  return { name, generated: true, unit: 'req/s', timesMs, values, notes: [] };
+  return { name, generated: true, series: [], unit: 'req/s', timesMs, values, notes: [] };
 }

@@ -1,109 +1,133 @@
-/** The answers of Prometheus's `query_range` and of CloudWatch's `get-metric-data` and `get-metric-statistics`. */
+/** The answers of monitoring systems, each known by its keys, and plain lists of records. */
 import * as z from 'zod';
 import { InputError } from '../input-error.ts';
-import { messageOf } from '../message-of.ts';
-import { chooseSeries } from './choose-series.ts';
-import { readTimes } from './time-column.ts';
-import { problemAt, quoted, type RawSeries, type TraceHints } from './trace.ts';
+import { parseJson } from './json-text.ts';
+import { joinByName, pointsOf, readPoints, textOf, type Point, type PointSeries } from './points.ts';
+import { isRecord, tablesIn, type JsonRecord } from './records.ts';
+import { readTable } from './table.ts';
+import { problemAt, quoted, type Reading, type TraceHints } from './trace.ts';
 
-type Scalar = string | number | null;
-
-export interface JsonSeries {
-  readonly name: string;
-  readonly points: readonly (readonly [time: Scalar, value: Scalar])[];
-}
-
-const scalar = z.union([z.string(), z.number(), z.null()]);
-const matrix = z.array(
-  z.object({ metric: z.record(z.string(), z.string()).default({}), values: z.array(z.tuple([scalar, scalar])) }),
+/** Unlike `z.array`, it makes no copy. */
+const longList = <T>(isItem: (item: unknown) => boolean, items: string): z.ZodType<T[]> =>
+  z.custom<T[]>((list) => Array.isArray(list) && list.every(isItem), `it must be a list of ${items}`);
+const scalars = longList<unknown>((item) => item === null || typeof item !== 'object', 'numbers or texts');
+const records = longList<JsonRecord>(isRecord, 'objects');
+const pairs = longList<Point>((item) => Array.isArray(item) && item.length === 2, '[time, value]').transform((list) =>
+  pointsOf(list, (point) => point),
 );
-const metricData = z.array(
+const labels = z.record(z.string(), z.string()).default({});
+const text = z.string().nullish();
+
+const prometheus = z.array(
   z
-    .object({
-      Id: z.string().nullish(),
-      Label: z.string().nullish(),
-      Timestamps: z.array(scalar),
-      Values: z.array(scalar),
-    })
-    .refine(({ Timestamps, Values }) => Timestamps.length === Values.length, 'it needs one value for each timestamp'),
+    .object({ metric: labels, values: pairs })
+    .transform(({ metric: { __name__, ...rest }, values }) => ({ name: nameOf(__name__, rest), points: values })),
 );
-const datapoints = z.array(
-  z.looseObject({ Timestamp: scalar, ExtendedStatistics: z.record(z.string(), scalar).optional() }),
-);
-const envelope = z.looseObject({ data: z.looseObject({}).optional() });
 
-export function readJson(text: string, hints: TraceHints): RawSeries {
-  const document = parseJson(text);
-  const series = rawSeriesOf(chooseSeries(seriesIn(document), hints.column), hints);
-  const isPartial = typeof envelope.safeParse(document).data?.NextToken === 'string';
-  return isPartial ? { ...series, notes: [...series.notes, 'This is one page of a longer answer.'] } : series;
+const metricData = z
+  .object({ Id: text, Label: text, Timestamps: scalars, Values: scalars })
+  .refine(({ Timestamps, Values }) => Timestamps.length === Values.length, 'it needs one value for each timestamp')
+  .transform(({ Id, Label, Timestamps, Values }) => ({
+    name: [Id, Label].join(' ').trim(),
+    points: pointsOf(Timestamps, (time, index) => [time, Values[index]]),
+  }));
+
+const datadog = z
+  .object({ expression: text, metric: text, scope: text, pointlist: pairs })
+  .transform(({ expression, metric, scope, pointlist }) => ({
+    name: expression ?? `${metric ?? ''}{${scope ?? ''}}`,
+    points: pointlist,
+  }));
+
+const azureName = z.object({ value: z.string() });
+const azureDimensions = z.array(z.object({ name: azureName, value: z.string() })).nullish();
+const azure = z
+  .object({ name: azureName, timeseries: z.array(z.object({ metadatavalues: azureDimensions, data: records })) })
+  .transform(({ name, timeseries }) =>
+    timeseries.flatMap(({ metadatavalues, data }) => {
+      const dimensions = Object.fromEntries((metadatavalues ?? []).map((pair) => [pair.name.value, pair.value]));
+      return statisticsOf(data, 'timeStamp', `${nameOf(name.value, dimensions)} `);
+    }),
+  );
+
+const labelled = z.object({ type: text, labels }).optional();
+const gcp = z
+  .object({ metric: labelled, resource: labelled, metricKind: text, points: records })
+  .transform(({ metric, resource, metricKind, points }) => ({
+    name:
+      nameOf(metric?.type, { ...resource?.labels, ...metric?.labels }) +
+      (metricKind === 'CUMULATIVE' ? ' cumulative' : ''),
+    points: pointsOf(points, ({ interval, value }) => [
+      isRecord(interval) ? interval.endTime : interval,
+      isRecord(value) ? Object.values(value)[0] : value,
+    ]),
+  }));
+
+/** By the key that holds the series: what the times are called, a key of each series, and how to read them. */
+const ANSWERS: Record<string, readonly [timeKey: string, seriesKey: string, z.ZodType<PointSeries[]>]> = {
+  MetricDataResults: ['Timestamps', 'Timestamps', z.array(metricData).transform(joinByName)],
+  Datapoints: ['Timestamp', 'Timestamp', records.transform((list) => statisticsOf(list, 'Timestamp', ''))],
+  series: ['timestamp', 'pointlist', z.array(datadog)],
+  value: ['timeStamp', 'timeseries', z.array(azure).transform((metrics) => metrics.flat())],
+  timeSeries: ['endTime', 'points', z.array(gcp)],
+};
+
+export function readJson(json: string, hints: TraceHints): Reading {
+  const document = parseJson(json);
+  const reading = readDocument(document, hints);
+  const isPartial = isRecord(document) && Boolean(document.NextToken ?? document.nextPageToken);
+  return isPartial ? { ...reading, notes: [...reading.notes, 'This is one page of a longer answer.'] } : reading;
 }
 
-export function rawSeriesOf({ points }: JsonSeries, hints: TraceHints): RawSeries {
-  const placeOf = (index: number): string => `point ${index + 1}`;
-  const times = points.map(([time]) => String(time).trim());
-  const values = points.map(([, value], index) => {
-    if (value === null || value === 'NaN' || value === '') return NaN;
-    if (typeof value === 'number' || /^\s*[+-]?[\d.]+(e[+-]?\d+)?\s*$/i.test(value)) {
-      if (!Number.isNaN(Number(value))) return Number(value);
-    }
-    throw problemAt(placeOf(index), `${quoted(String(value))} is not a finite number.`);
-  });
-  return { ...readTimes(times, '', placeOf, hints), values, unit: '', placeOf };
+function readDocument(document: unknown, hints: TraceHints): Reading {
+  const body = isRecord(document) ? document : {};
+  for (const [key, [timeKey, seriesKey, schema]] of Object.entries(ANSWERS)) {
+    if (listsItemsWith(body[key], seriesKey)) return readPoints(checked(schema, body[key], key), hints, timeKey);
+  }
+  const [table, another] = tablesIn(document);
+  if (table !== undefined && another === undefined) return readTable(table, { decimalMark: 'point', ...hints });
+  return readPoints(seriesIn(document), hints);
 }
 
-export function seriesIn(document: unknown): JsonSeries[] {
+/** The series in an answer of Prometheus's `query_range`. */
+export function seriesIn(document: unknown): PointSeries[] {
   // promtool prints the result without its envelope.
-  if (Array.isArray(document)) return fromPrometheus(document);
-  const { data: body = {} } = envelope.safeParse(document);
-  if (body.status === 'error') throw new InputError(`Prometheus answered with an error: ${quoted(String(body.error))}`);
-  const { resultType, result } = body.data ?? body;
+  const body = isRecord(document) ? document : listsItemsWith(document, 'metric', 'values') ? { result: document } : {};
+  if (body.status === 'error') throw new InputError(`the answer is an error: ${quoted(textOf(body.error))}`);
+  const { resultType, result } = isRecord(body.data) ? body.data : body;
   if (resultType === 'vector' || resultType === 'scalar') {
     throw new InputError('this is the answer to an instant query. Use query_range.');
   }
-  if (result !== undefined) return fromPrometheus(result);
-  if (body.MetricDataResults !== undefined) return fromMetricData(body.MetricDataResults);
-  if (body.Datapoints !== undefined) return fromDatapoints(body.Datapoints);
+  if (result !== undefined) return checked(prometheus, result, 'Prometheus result');
   throw new InputError(
-    "this JSON is not an answer of Prometheus's query_range, or CloudWatch's get-metric-data or get-metric-statistics.",
+    "this JSON is not an answer of Prometheus's query_range, CloudWatch, Datadog, Azure Monitor or Google Cloud " +
+      'Monitoring, and not one list of records with a time and a value. Export it as CSV.',
   );
 }
 
-function fromPrometheus(result: unknown): JsonSeries[] {
-  return checked(matrix, result, 'Prometheus result').map(({ metric: { __name__ = '', ...labels }, values }) => {
-    const pairs = Object.entries(labels).map(([label, value]) => `${label}=${value}`);
-    return { name: `${__name__}{${pairs.sort().join(',')}}`, points: values };
-  });
+/** An empty list counts, so that an answer with no series is called that. */
+function listsItemsWith(list: unknown, ...keys: string[]): boolean {
+  if (!Array.isArray(list)) return false;
+  const first: unknown = list[0];
+  return first === undefined || (isRecord(first) && keys.some((key) => key in first));
 }
 
-function fromMetricData(results: unknown): JsonSeries[] {
-  return joinByName(
-    checked(metricData, results, 'MetricDataResults').map(({ Id, Label, Timestamps, Values }) => ({
-      name: [Id, Label].join(' ').trim(),
-      points: Timestamps.map((time, index) => [time, Values[index] ?? null]),
-    })),
-  );
-}
-
-function fromDatapoints(input: unknown): JsonSeries[] {
-  return joinByName(
-    checked(datapoints, input, 'Datapoints').flatMap(({ Timestamp, ExtendedStatistics, ...statistics }) =>
-      Object.entries({ ...statistics, ...ExtendedStatistics })
-        .filter(([name]) => name !== 'Unit')
-        .map(([name, value]): JsonSeries => ({ name, points: [[Timestamp, checked(scalar, value, quoted(name))]] })),
-    ),
-  );
-}
-
-/** An answer that came in pages names each series once per page. */
-export function joinByName(parts: readonly JsonSeries[]): JsonSeries[] {
-  const byName = new Map<string, JsonSeries['points'][]>();
-  for (const { name, points } of parts) {
-    const known = byName.get(name);
-    if (known === undefined) byName.set(name, [points]);
-    else known.push(points);
+/** A series for each statistic that has a value somewhere, such as `Sum` or `average`. */
+function statisticsOf(points: readonly JsonRecord[], timeKey: string, prefix: string): PointSeries[] {
+  const flat = (point: JsonRecord): JsonRecord =>
+    isRecord(point.ExtendedStatistics) ? { ...point, ...point.ExtendedStatistics } : point;
+  const names = new Set<string>();
+  for (const point of points) {
+    for (const [name, value] of Object.entries(flat(point))) if (typeof value !== 'object') names.add(name);
   }
-  return [...byName].map(([name, pages]) => ({ name, points: pages.flat() }));
+  return [...names]
+    .filter((name) => name !== timeKey && name !== 'Unit')
+    .map((name) => ({ name: prefix + name, points: pointsOf(points, (point) => [point[timeKey], flat(point)[name]]) }));
+}
+
+function nameOf(metric: string | null | undefined, byLabel: Record<string, string>): string {
+  const written = Object.entries(byLabel).map(([label, value]) => `${label}=${value}`);
+  return `${metric ?? ''}{${written.sort().join(',')}}`;
 }
 
 function checked<T>(schema: z.ZodType<T>, input: unknown, name: string): T {
@@ -111,23 +135,4 @@ function checked<T>(schema: z.ZodType<T>, input: unknown, name: string): T {
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   throw problemAt([name, ...(issue?.path ?? [])].join('.'), `${issue?.message ?? ''}.`);
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const message = messageOf(error);
-    const line = text.slice(0, faultIndex(text, message)).split('\n').length;
-    throw problemAt(`line ${line}`, `the JSON is damaged or cut short: ${quoted(message)}`);
-  }
-}
-
-/** V8 gives a position, or an excerpt that begins ten characters before the fault, or nothing at the end of the text. */
-function faultIndex(text: string, message: string): number {
-  const [, position] = /position (\d+)/.exec(message) ?? [];
-  const [, dots, excerpt] = /, (\.{3})?"(.*)"/s.exec(message) ?? [];
-  if (position !== undefined) return Number(position);
-  if (excerpt === undefined) return text.trimEnd().length;
-  return dots === undefined ? 0 : text.indexOf(excerpt) + 10;
 }

@@ -1,74 +1,110 @@
 /** Finds, from a table's first rows, where its data begins and what its columns are. */
-import { isClock } from './dates.ts';
+import type { Choice } from './choose-series.ts';
+import { chooseTime, mentionsTime, type Column } from './choose-time.ts';
 import { isData, type Row } from './rows.ts';
-import { timeKindOf } from './time-column.ts';
+import { TIME_KINDS, timeKindOf, type TimeKind } from './time-column.ts';
+import type { TraceHints } from './trace.ts';
 import { isAmount, isMissing } from './value-column.ts';
 
 export interface Layout {
   /** The last line above the data, or 0. */
   readonly headingLine: number;
-  readonly headings: readonly string[];
-  readonly width: number;
-  /** One column, or a date and a time of day. */
-  readonly timeColumns: readonly [number, ...number[]];
-  readonly series: readonly { readonly name: string; readonly column: number }[];
+  readonly columns: readonly Column[];
+  readonly time: readonly [Column, ...Column[]];
+  readonly timeName: string;
+  readonly values: readonly (Choice & { readonly index: number })[];
+  /** The columns that may say which series a row belongs to. */
+  readonly labels: readonly Column[];
 }
 
-const TIME_HEADING = /time|date|epoch|elapsed|^(t|ts|seconds?|minutes?|hours?|days?)$/i;
+const COMMENT = /^#(\s|$|(group|datatype|default)$)/;
+const SUMMARY = /^((grand |sub)?totals?|sum|average|mean|min|max):?$/i;
+const ROW_COUNT = /^\(\d+ rows?\b|^\d+ rows? (in set|selected)/;
+/** Numbers under these headings name things. */
+const LABEL_HEADING = /^(port|shard|partition|pod|instance|node|le|quantile|(.*[ _.-]|status)?(id|code|status))$/i;
+/** InfluxDB, Splunk and New Relic add these for their own use. */
+const BOOKKEEPING = /^(table|_span(days)?|inspectedCount)$/;
 
-export function layoutOf(sample: readonly Row[]): Layout {
-  const data = fullRows(sample.filter(isData));
-  const first = data[0] ?? { line: 0, cells: [] };
-  // A row with a number in it is data that is damaged, which must be refused and not taken for a title.
-  const above = sample.filter((row) => row.line < first.line && isHeading(row));
-  const heading = namingRow(above);
-  const headings = heading !== undefined && heading.cells.length > 1 ? heading.cells : [];
-  const width = headings.length > 0 ? headings.length : first.cells.length;
-  const timeColumns = timeColumnsOf(first.cells, headings);
+export function layoutOf(sample: readonly Row[], hints: TraceHints): Layout {
+  const rows = sample.filter((row) => isData(row) && !isAside(row, row.cells.findIndex(timeKindOf)));
+  const kinds = kindsOf(rows.slice(rows.length >> 1));
+  const anchor = TIME_KINDS.map((kind) => kinds.indexOf(kind)).find((index) => index >= 0) ?? 0;
+  // Lines such as "Exported,2025-03-01," and "Time,200,500" only look like data.
+  const isFull = ({ cells }: Row): boolean =>
+    timeKindOf(cells[anchor] ?? '') === kinds[anchor] &&
+    cells.filter((cell) => isAmount(cell) || timeKindOf(cell)).length > 1;
+  const data = rows.slice(Math.max(0, rows.findIndex(isFull)));
+  const above = headingRows(
+    sample.filter(({ line }) => line < (data[0]?.line ?? 0)),
+    anchor,
+  );
 
-  const others = Array.from({ length: width }, (_, column) => column).filter((column) => !timeColumns.includes(column));
-  const holdsValues = (column: number): boolean => {
-    const cells = data.map((row) => row.cells[column] ?? '');
-    // A named column may stay empty for longer than the sample, as when a series begins late.
-    if (cells.every(isMissing)) return (headings[column] ?? '') !== '';
-    return cells.some(isAmount) && !(column < timeColumns[0] && countsRows(cells));
-  };
-  const series = others.filter(holdsValues).map((column) => ({ name: nameOf(headings, column), column }));
-  return { headingLine: above.at(-1)?.line ?? 0, headings, width, timeColumns, series };
+  const naming = namingRow(above)?.cells ?? [];
+  const headings = naming.length > 1 ? naming : (data[0]?.cells ?? []).map(() => '');
+  const columns = headings.map((heading, index): Column => {
+    const cells = data.map((row) => row.cells[index] ?? '');
+    return { index, heading, name: heading || `column ${index + 1}`, cells, kind: kinds[index] };
+  });
+  const { parts: time, all: times } = chooseTime(columns, hints.timeColumn);
+  const others = columns.filter((column) => !times.includes(column));
+  const values = valueColumns(others, time[0], hints);
+  const labels = others.filter((column) => !values.includes(column) && !BOOKKEEPING.test(column.heading));
+
+  // GCP and CloudWatch put a row above the data for each property of the series, and no heading over the time.
+  const block = above.filter(({ cells }) => cells.length === columns.length);
+  const hasTimeHeading = block.length < 2 || mentionsTime(time[0].heading);
+  const timeName = time.map(({ name, index }) => (hasTimeHeading ? name : `column ${index + 1}`)).join(' + ');
+  return { headingLine: above.at(-1)?.line ?? 0, columns, time, timeName, values: named(values, block), labels };
 }
 
-/** Drops the lines such as "Exported,2025-03-01," that stand above the headings and only look like data. */
-function fullRows(rows: readonly Row[]): readonly Row[] {
-  const start = rows.findIndex(({ cells }) => cells.filter((cell) => isAmount(cell) || timeKindOf(cell)).length > 1);
-  return rows.slice(Math.max(0, start));
+/** A comment, a total or a count of rows. A row with a time belongs to a series, even to one that is named `total`. */
+export function isAside({ cells }: Row, time: number): boolean {
+  const [first = '', timeCell = ''] = [cells[0], cells[time]];
+  if (COMMENT.test(first) || ROW_COUNT.test(`${first} ${cells[1] ?? ''}`)) return true;
+  return (SUMMARY.test(first) || SUMMARY.test(timeCell)) && !['date', 'epoch'].includes(timeKindOf(timeCell) ?? '');
+}
+
+/** For each column, the kind of time that at least half of its cells could be. */
+function kindsOf(rows: readonly Row[]): (TimeKind | undefined)[] {
+  return Array.from({ length: Math.max(0, ...rows.map(({ cells }) => cells.length)) }, (_, index) => {
+    const found = rows.map(({ cells }) => timeKindOf(cells[index] ?? ''));
+    return TIME_KINDS.find((kind) => 2 * found.filter((other) => other === kind).length >= rows.length);
+  });
+}
+
+/** A row with numbers below the time's heading, or with digits for a time, is damaged data. It must be refused. */
+function headingRows(above: readonly Row[], anchor: number): Row[] {
+  return above.filter(({ cells }, position) => {
+    if (!cells.some(timeKindOf) || [0, anchor].some((index) => mentionsTime(cells[index] ?? ''))) return true;
+    const isTimeHeading = (row: Row): boolean => row.cells.length >= cells.length && row.cells.some(mentionsTime);
+    return !/\d/.test(cells[anchor] ?? '') && !above.slice(Math.max(0, position - 1), position).some(isTimeHeading);
+  });
 }
 
 /** The last row above the data, unless that gives units below the names, and so has no name for the time. */
 function namingRow(above: readonly Row[]): Row | undefined {
   const [names, last] = [above.at(-2), above.at(-1)];
-  const namesTime = ({ cells }: Row): boolean => cells.some((cell) => TIME_HEADING.test(cell));
   if (names === undefined || last === undefined || names.cells.length !== last.cells.length) return last;
-  return namesTime(names) && !namesTime(last) && !names.cells.includes('') ? names : last;
+  return names.cells.some(mentionsTime) && !last.cells.some(mentionsTime) && !names.cells.includes('') ? names : last;
 }
 
-function isHeading({ cells }: Row): boolean {
-  if (TIME_HEADING.test(cells[0] ?? '')) return true;
-  return !cells.some((cell) => timeKindOf(cell) !== undefined);
-}
-
-function timeColumnsOf(cells: readonly string[], headings: readonly string[]): [number, ...number[]] {
-  const kinds = cells.map(timeKindOf);
-  const named = (column: number): boolean => TIME_HEADING.test(headings[column] ?? '');
-  const preferences = [
-    kinds.indexOf('date'),
-    kinds.findIndex((kind, column) => kind === 'epoch' && named(column)),
-    kinds.findIndex((kind, column) => kind === 'count' && named(column)),
-    kinds.indexOf('epoch'),
-    kinds.indexOf('count'),
+function valueColumns(columns: readonly Column[], time: Column, hints: TraceHints): Column[] {
+  const numeric = columns.filter(({ index, heading, cells }) =>
+    // A named column may stay empty for longer than the sample, as when a series begins late.
+    cells.every(isMissing) ? heading !== '' : cells.some(isNumber) && !(index < time.index && countsRows(cells)),
+  );
+  const ranks = [
+    numeric.filter(({ heading }) => heading === '_value'),
+    numeric.filter(
+      ({ heading: text }) => text === hints.column || !(LABEL_HEADING.test(text) || BOOKKEEPING.test(text)),
+    ),
   ];
-  const time = preferences.find((column) => column >= 0) ?? 0;
-  const clock = kinds[time] === 'date' && !cells[time]?.includes(':') ? cells.findIndex(isClock) : -1;
-  return clock >= 0 ? [time, clock] : [time];
+  return ranks.find((rank) => rank.length > 0) ?? numeric;
+}
+
+/** A class of status codes is no amount of xx. */
+function isNumber(cell: string): boolean {
+  return isAmount(cell) && !/^\dxx$/i.test(cell);
 }
 
 /** The index that pandas and R write before the data. */
@@ -77,7 +113,17 @@ function countsRows(cells: readonly string[]): boolean {
   return start <= 1 && cells.every((cell, index) => Number(cell) === start + index);
 }
 
-function nameOf(headings: readonly string[], column: number): string {
-  const heading = headings[column] ?? '';
-  return heading === '' ? `column ${column + 1}` : heading;
+/** Equal headings give way to the rows above the data that differ, or else get their number in the list. */
+function named(values: readonly Column[], block: readonly Row[]): Layout['values'] {
+  const areDistinct = (names: readonly string[]): boolean => new Set(names).size === names.length;
+  const telling = block.filter(({ cells }) => new Set(values.map(({ index }) => cells[index])).size > 1);
+  const headings = values.map(({ name }) => name);
+  const properties = values.map(({ index }) => telling.map(({ cells }) => cells[index]).join(' '));
+  const names = [headings, properties].find(areDistinct);
+  // "column 3" must be number 3 in the list.
+  const hasUnnamed = values.some(({ heading }) => heading === '');
+  return values.map(({ index, name }, position) => {
+    const number = (hasUnnamed ? index : position) + 1;
+    return { index, number, name: names?.[position] ?? `${name} (${number})` };
+  });
 }

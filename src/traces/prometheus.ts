@@ -3,8 +3,8 @@ import { InputError } from '../input-error.ts';
 import { SourceError } from '../metrics/failure.ts';
 import { PrometheusClient } from '../metrics/prometheus/client.ts';
 import { assemble } from './assemble.ts';
-import { chooseSeries } from './choose-series.ts';
-import { joinByName, rawSeriesOf, seriesIn, type JsonSeries } from './json.ts';
+import { seriesIn } from './json.ts';
+import { joinByName, readPoints, type PointSeries } from './points.ts';
 import { MAX_TRACE_BYTES } from './read.ts';
 import { MAX_TRACE_POINTS, quoted, tooManyPoints, type Trace, type TraceHints } from './trace.ts';
 
@@ -29,7 +29,7 @@ export async function queryTrace(range: RangeQuery, hints: TraceHints): Promise<
   if ((endSeconds - range.startSeconds) / stepSeconds > MAX_TRACE_POINTS) throw tooManyPoints();
   const server = { title: `Prometheus at ${url.origin}${url.pathname}`, url, timeoutMs: TIMEOUT_MS };
   const client = new PrometheusClient({ ...server, bearerToken: bearerToken || undefined });
-  const pages: JsonSeries[][] = [];
+  const pages: PointSeries[][] = [];
   let points = 0;
   for (let start = range.startSeconds; start <= endSeconds; start += POINTS_PER_REQUEST * stepSeconds) {
     const end = Math.min(endSeconds, start + (POINTS_PER_REQUEST - 1) * stepSeconds);
@@ -40,10 +40,12 @@ export async function queryTrace(range: RangeQuery, hints: TraceHints): Promise<
   }
   const all = joinByName(pages.flat());
   if (all.length === 0) throw new InputError(`the query ${quoted(range.query)} found no series in that time.`);
-  return assemble(range.query, rawSeriesOf(chooseSeries(all, hints.column), hints), hints.repeats);
+  // A sum over everything has no labels.
+  const named = all.map((series) => (series.name === '{}' ? { ...series, name: range.query } : series));
+  return assemble(range.query, readPoints(named, hints), hints);
 }
 
-async function fetchPage(client: PrometheusClient, range: RangeQuery): Promise<JsonSeries[]> {
+async function fetchPage(client: PrometheusClient, range: RangeQuery): Promise<PointSeries[]> {
   const { query, startSeconds, endSeconds, stepSeconds } = range;
   const parameters = { query, start: String(startSeconds), end: String(endSeconds), step: String(stepSeconds) };
   const reply = await client.query('query_range', parameters, MAX_TRACE_BYTES).catch((error: unknown) => {

@@ -1,12 +1,22 @@
 /** Reads a column of times as a whole, because one cell may not show its unit or the order of day and month. */
-import { parseDate, type WrittenDate } from './dates.ts';
-import { DAY_MS, problemAt, quoted, type PlaceOf, type TraceHints } from './trace.ts';
+import { parseClock, parseDate, ZONE_HOURS } from './dates.ts';
+import { numbersOf, type List } from './list.ts';
+import { DAY_MS, problemAt, quoted, stepsOf, type PlaceOf, type TraceHints } from './trace.ts';
 
 export interface Times {
-  readonly timesMs: readonly number[];
+  readonly timesMs: Float64Array;
   readonly notes: readonly string[];
 }
 
+/** The surest first. A `clock` has no date, and a `count` is a number too small for an epoch time. */
+export const TIME_KINDS = ['date', 'epoch', 'clock', 'count'] as const;
+export type TimeKind = (typeof TIME_KINDS)[number];
+
+type Refuse = (index: number, cause: string) => never;
+
+const NOT_A_TIME = 'is not a time. Write every time alike: as 2025-03-01T14:30:00Z, or as epoch seconds.';
+/** Such as 2503131430, which as an epoch time is decades away. */
+const SHORT_YEAR_DATE = /^2[1-9](0[1-9]|1[0-2])[0-3]\d[0-2]\d([0-5]\d){1,2}$/;
 const NUMBER = /^\d+([.,]\d+)?(e\+?\d+)?$/i;
 const GROUPED = /^\d{1,3}([,.' ])\d{3}(\1\d{3})+$/;
 /** March 1973 in epoch seconds. A smaller number is not a date. */
@@ -20,28 +30,34 @@ const ELAPSED_UNITS = [
   { unit: 'days', heading: /(^|[^a-z])days?($|[^a-z])/i, ms: DAY_MS },
 ];
 
-/** `count` is a number too small for an epoch time. */
-export function timeKindOf(cell: string): 'date' | 'epoch' | 'count' | undefined {
+export function timeKindOf(cell: string): TimeKind | undefined {
   if (parseDate(cell) !== undefined) return 'date';
+  if (!Number.isNaN(parseClock(cell))) return 'clock';
   const value = numberOf(cell);
   if (Number.isNaN(value)) return undefined;
   return value >= LEAST_EPOCH ? 'epoch' : 'count';
 }
 
-export function readTimes(cells: readonly string[], heading: string, placeOf: PlaceOf, hints: TraceHints): Times {
-  const refuse = (index: number): never => {
-    throw problemAt(
-      placeOf(index),
-      `${quoted(cells[index] ?? '')} is not a time. Write every time alike: as 2025-03-01T14:30:00Z, or as epoch seconds.`,
-    );
+/** One date or epoch time by itself, near enough to compare columns by. */
+export function roughMsOf(cell: string): number {
+  const date = parseDate(cell);
+  return date === undefined ? epochMs(numberOf(cell)) : date.dmyMs || date.mdyMs;
+}
+
+export function readTimes(cells: List<string>, heading: string, placeOf: PlaceOf, hints: TraceHints): Times {
+  const refuse: Refuse = (index, cause) => {
+    throw problemAt(placeOf(index), `${quoted(cells.at(index))} ${cause}`);
   };
-  if (timeKindOf(cells[0] ?? '') === 'date') {
-    const dates = cells.map((cell, index) => parseDate(cell) ?? refuse(index));
-    return { timesMs: fromDates(dates, cells, placeOf, hints.dateOrder), notes: [] };
-  }
-  const numbers = cells.map(numberOf);
+  if (cells.length === 0) return { timesMs: new Float64Array(), notes: [] };
+  const kind = timeKindOf(cells.at(0));
+  if (kind === 'date') return fromDates(cells, hints.dateOrder, refuse);
+  const numbers = numbersOf(cells, kind === 'clock' ? parseClock : numberOf);
   const wrong = numbers.findIndex((value) => !(value < 1e20));
-  return wrong >= 0 ? refuse(wrong) : fromNumbers(numbers, heading);
+  if (wrong >= 0) refuse(wrong, NOT_A_TIME);
+  if ([0, cells.length - 1].every((index) => SHORT_YEAR_DATE.test(cells.at(index)))) {
+    refuse(0, 'looks like a date with a short year. Write the year in full.');
+  }
+  return kind === 'clock' ? fromClocks(numbers, refuse) : fromNumbers(numbers, heading);
 }
 
 function numberOf(cell: string): number {
@@ -49,7 +65,7 @@ function numberOf(cell: string): number {
   return GROUPED.test(cell) ? Number(cell.replace(/\D/g, '')) : NaN;
 }
 
-function fromNumbers(numbers: readonly number[], heading: string): Times {
+function fromNumbers(numbers: Float64Array, heading: string): Times {
   const least = numbers.reduce((a, b) => Math.min(a, b), Infinity);
   const most = numbers.reduce((a, b) => Math.max(a, b), 0);
   if (least >= LEAST_EPOCH) return { timesMs: numbers.map(epochMs), notes: [] };
@@ -67,26 +83,48 @@ function epochMs(value: number): number {
   return Math.round(value / (value < 1e14 ? 1 : value < 1e17 ? 1e3 : 1e6));
 }
 
-function fromDates(
-  dates: readonly WrittenDate[],
-  cells: readonly string[],
-  placeOf: PlaceOf,
-  hint: TraceHints['dateOrder'],
-): number[] {
-  const check = (isWrong: (date: WrittenDate) => boolean, cause: string): void => {
-    const index = dates.findIndex(isWrong);
-    if (index >= 0) throw problemAt(placeOf(index), `${quoted(cells[index] ?? '')} ${cause}`);
-  };
-  if (dates.some(({ hasZone }) => hasZone)) {
-    check(({ hasZone }) => !hasZone, 'has no time zone, though other times have one. Write them all alike.');
-  }
-  const telling = dates.find(({ dmyMs, mdyMs }) => Number.isNaN(dmyMs + mdyMs));
-  const order = hint ?? (telling && (Number.isNaN(telling.dmyMs) ? 'mdy' : 'dmy'));
-  if (order === undefined) {
-    check(({ dmyMs, mdyMs }) => dmyMs !== mdyMs, 'may have its day or its month first. Pass --date-order dmy or mdy.');
-  }
-  const msOf = (date: WrittenDate): number => (order === 'mdy' ? date.mdyMs : date.dmyMs);
+function fromClocks(timesMs: Float64Array, refuse: Refuse): Times {
+  const stepsMs = stepsOf(timesMs);
+  const turn = Math.max(
+    stepsMs.findIndex((stepMs) => stepMs > 0) + 1 || Infinity,
+    stepsMs.findIndex((stepMs) => stepMs < 0) + 1 || Infinity,
+  );
+  if (turn < Infinity) refuse(turn, 'has no date and is out of order, so its day is unknown. Export the dates too.');
+  return { timesMs, notes: ['The times have no date, and are read as hours and minutes of one day.'] };
+}
+
+function fromDates(cells: List<string>, hint: TraceHints['dateOrder'], refuse: Refuse): Times {
+  const firstInZone = new Map<string, number>();
+  const mdy = new Float64Array(cells.length);
+  const dmy = numbersOf(cells, (cell, index) => {
+    const { dmyMs, mdyMs, zone } = parseDate(cell) ?? refuse(index, NOT_A_TIME);
+    if (!firstInZone.has(zone)) firstInZone.set(zone, index);
+    mdy[index] = mdyMs;
+    return dmyMs;
+  });
+  const notes = zoneNotes(firstInZone, refuse);
+
+  const telling = dmy.findIndex((ms, index) => Number.isNaN(ms) || Number.isNaN(mdy[index]));
+  const doubtful = hint === undefined && telling < 0 ? dmy.findIndex((ms, index) => ms !== mdy[index]) : -1;
+  if (doubtful >= 0) refuse(doubtful, 'may have its day or its month first. Pass --date-order dmy or mdy.');
+  const monthIsFirst = hint === undefined ? Number.isNaN(dmy[telling]) : hint === 'mdy';
+  const timesMs = monthIsFirst ? mdy : dmy;
+  const wrong = timesMs.findIndex(Number.isNaN);
   const reason = hint === undefined ? 'as other dates do' : 'as --date-order says';
-  check((date) => Number.isNaN(msOf(date)), `cannot have its ${order === 'mdy' ? 'month' : 'day'} first, ${reason}.`);
-  return dates.map(msOf);
+  if (wrong >= 0) refuse(wrong, `cannot have its ${monthIsFirst ? 'month' : 'day'} first, ${reason}.`);
+  return { timesMs, notes };
+}
+
+/** An unknown zone only shifts the whole trace, unless other times are in another. */
+function zoneNotes(firstInZone: ReadonlyMap<string, number>, refuse: Refuse): string[] {
+  return [...firstInZone].flatMap(([zone, index]) => {
+    const hours = ZONE_HOURS.get(zone);
+    if (hours === undefined && firstInZone.size > 1) {
+      const cause =
+        zone === '' ? 'no time zone, though other times have one' : 'an unknown time zone, and others differ';
+      refuse(index, `has ${cause}. Write them all alike.`);
+    }
+    const offset = hours ? `${hours > 0 ? '+' : ''}${hours}` : '';
+    return zone === '' || zone === 'utc' ? [] : [`The zone ${zone.toUpperCase()} is read as UTC${offset}.`];
+  });
 }

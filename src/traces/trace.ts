@@ -8,6 +8,10 @@ export const DAY_MS = 86_400_000;
 export interface Trace {
   readonly name: string;
   readonly generated: boolean;
+  /** The names of the series that were read. Several were added up. */
+  readonly series: readonly string[];
+  /** A generated trace has none. */
+  readonly timeColumn?: string;
   /** What the file wrote after its numbers, such as `req/s`, or nothing. */
   readonly unit: string;
   readonly timesMs: Float64Array;
@@ -19,17 +23,26 @@ export interface Trace {
 /** The user's answers to what a file leaves open. */
 export interface TraceHints {
   readonly column?: string;
+  readonly sum?: boolean;
+  readonly timeColumn?: string;
   readonly dateOrder?: 'dmy' | 'mdy';
   readonly decimalMark?: 'point' | 'comma';
   readonly repeats?: 'sum' | 'mean' | 'max';
 }
 
+/** What a reader took from a file. */
+export interface Reading {
+  readonly series: readonly RawSeries[];
+  readonly timeColumn: string;
+  readonly notes: readonly string[];
+}
+
 /** One series as a file has it: in any order, and with NaN where a value is missing. */
 export interface RawSeries {
-  readonly timesMs: readonly number[];
-  readonly values: readonly number[];
+  readonly name: string;
+  readonly timesMs: Float64Array;
+  readonly values: Float64Array;
   readonly unit: string;
-  readonly notes: readonly string[];
   readonly placeOf: PlaceOf;
 }
 
@@ -41,8 +54,8 @@ export function problemAt(place: string, cause: string): InputError {
 }
 
 /** A piece of the user's file, short and safe to show in a terminal. */
-export function quoted(text: string): string {
-  const shown = text.length > 80 ? `${text.slice(0, 80)}…` : text;
+export function quoted(text: string, longest = 80): string {
+  const shown = text.length > longest ? `${text.slice(0, longest)}…` : text;
   return `"${shown.replace(/[\p{Cc}\p{Cf}]/gu, ' ')}"`;
 }
 
@@ -56,4 +69,22 @@ export function peakOf({ values }: Pick<Trace, 'values'>): number {
 
 export function spanMsOf({ timesMs }: Pick<Trace, 'timesMs'>): number {
   return (timesMs.at(-1) ?? 0) - (timesMs[0] ?? 0);
+}
+
+export function stepsOf(sortedMs: Float64Array): Float64Array {
+  return sortedMs.subarray(1).map((timeMs, index) => timeMs - (sortedMs[index] ?? 0));
+}
+
+/** The median of the steps that are not zero, or 0. */
+export function usualStepMs(stepsMs: Float64Array): number {
+  const sorted = stepsMs.toSorted();
+  const firstLong = sorted.lastIndexOf(0) + 1;
+  return sorted[(firstLong + sorted.length - 1) >> 1] ?? 0;
+}
+
+/** The indexes of the times, earliest first. Equal times keep their order. */
+export function orderOf(timesMs: Float64Array): Uint32Array {
+  const order = new Uint32Array(timesMs.length).map((_, index) => index);
+  const isSorted = timesMs.every((timeMs, index) => timeMs >= (timesMs[index - 1] ?? timeMs));
+  return isSorted ? order : order.sort((a, b) => (timesMs[a] ?? 0) - (timesMs[b] ?? 0));
 }

@@ -1,4 +1,5 @@
 /** Reads a column of values as a whole, because one cell may not show whether 1,234 is more than a thousand. */
+import { findIndex, numbersOf, type List } from './list.ts';
 import { problemAt, quoted, type PlaceOf, type TraceHints } from './trace.ts';
 import { unitOf, type Unit } from './units.ts';
 
@@ -11,7 +12,7 @@ interface Amount extends Unit {
 
 export interface Values {
   /** NaN where a value is missing. */
-  readonly values: readonly number[];
+  readonly values: Float64Array;
   readonly unit: string;
 }
 
@@ -33,31 +34,28 @@ export function isMissing(cell: string): boolean {
 
 /** `commaIsLikely` says that the file looks as if it came from a country that writes decimal commas. */
 export function readValues(
-  cells: readonly string[],
+  cells: List<string>,
   placeOf: PlaceOf,
   hint: Mark | undefined,
   commaIsLikely: boolean,
 ): Values {
   const refuse = (index: number, cause: string): never => {
-    throw problemAt(placeOf(index), `${quoted(cells[index] ?? '')} ${cause}`);
+    throw problemAt(placeOf(index), `${quoted(cells.at(index))} ${cause}`);
   };
-  const amounts = cells.map((cell, index) =>
-    isMissing(cell) ? undefined : (amountOf(cell) ?? refuse(index, 'is not a number.')),
-  );
-  const mark = hint ?? markOf(amounts, commaIsLikely, refuse);
-  const values = amounts.map((amount, index) => {
-    if (amount === undefined) return NaN;
+  const mark = hint ?? markOf(cells, commaIsLikely, refuse);
+  let first: { index: number; unit: string } | undefined;
+  const values = numbersOf(cells, (cell, index) => {
+    if (isMissing(cell)) return NaN;
+    const amount = amountOf(cell) ?? refuse(index, 'is not a number.');
     if (!WELL_FORMED[mark].test(amount.digits)) refuse(index, `is not a number with a decimal ${mark}.`);
-    return valueOf(amount, mark);
+    const value = valueOf(amount, mark);
+    if (value === 0) return value;
+    first ??= { index, unit: amount.base };
+    if (amount.base === first.unit) return value;
+    const other = `${placeOf(first.index)}, ${quoted(cells.at(first.index))}`;
+    return refuse(index, `is not in the unit of ${other}. Export plain numbers.`);
   });
-
-  const first = values.findIndex((value) => value > 0);
-  const unit = amounts[first]?.base ?? '';
-  const other = amounts.findIndex((amount, index) => amount && amount.base !== unit && values[index] !== 0);
-  if (first >= 0 && other >= 0) {
-    refuse(other, `is not in the unit of ${placeOf(first)}, ${quoted(cells[first] ?? '')}. Export plain numbers.`);
-  }
-  return { values, unit };
+  return { values, unit: first?.unit ?? '' };
 }
 
 /** One amount with a decimal point, such as `1.5K req/s`. */
@@ -78,20 +76,17 @@ function valueOf({ digits, factor }: Amount, mark: Mark): number {
   return factor === 1 ? Number(plain) : Number((Number(plain) * factor).toPrecision(15));
 }
 
-function markOf(
-  amounts: readonly (Amount | undefined)[],
-  commaIsLikely: boolean,
-  refuse: (index: number, cause: string) => never,
-): Mark {
-  const fits = (amount: Amount | undefined, mark: Mark): boolean => !amount || WELL_FORMED[mark].test(amount.digits);
-  const telling = amounts.find((amount) => fits(amount, 'point') !== fits(amount, 'comma'));
-  if (telling !== undefined) return fits(telling, 'point') ? 'point' : 'comma';
+function markOf(cells: List<string>, commaIsLikely: boolean, refuse: (index: number, cause: string) => never): Mark {
+  const digitsOf = (cell: string): string => amountOf(cell)?.digits ?? '';
+  const fits = (cell: string, mark: Mark): boolean => WELL_FORMED[mark].test(digitsOf(cell));
+  if (findIndex(cells, (cell) => /[.,]/.test(cell)) < 0) return 'point';
+  const telling = findIndex(cells, (cell) => fits(cell, 'point') !== fits(cell, 'comma'));
+  if (telling >= 0) return fits(cells.at(telling), 'point') ? 'point' : 'comma';
 
   // Whatever has a mark now looks like 1.234 or 1,234. Beside a plain 950, even a point may be grouping thousands.
-  const pointIsDoubtful = commaIsLikely || amounts.some((amount) => /^\d{3}$/.test(amount?.digits ?? ''));
-  const doubtful = amounts.findIndex(
-    (amount) => fits(amount, 'point') && (pointIsDoubtful ? /[.,]/ : /,/).test(amount?.digits ?? ''),
-  );
+  const pointIsDoubtful = commaIsLikely || findIndex(cells, (cell) => /^\d{3}$/.test(digitsOf(cell))) >= 0;
+  const marks = pointIsDoubtful ? /[.,]/ : /,/;
+  const doubtful = findIndex(cells, (cell) => marks.test(digitsOf(cell)) && fits(cell, 'point'));
   if (doubtful >= 0) refuse(doubtful, 'may have decimals or thousands. Pass --decimal-mark point or comma.');
   return 'point';
 }

@@ -39,6 +39,14 @@ async function json(...args: string[]) {
   return JSON.parse(stdout);
 }
 
+test.each([['simulate'], ['recommend', '--max-unserved', '1%']])('%s says what it read', async (...command) => {
+  const rows = Array.from({ length: 12 }, (_, at) => `${60 * at},a,100\n${60 * at},b,200\n`);
+  const args = [...command, '--trace', file(`tick,pod,rps\n${rows.join('')}`), '--capacity', '100', '-o', 'json'];
+  const { stdout, stderr } = await depas([...args, '--time-column', 'tick', '--sum']);
+  expect(JSON.parse(stdout).trace).toMatchObject({ series: ['a', 'b'], timeColumn: 'tick', peak: 300 });
+  expect(stderr).toContain('note: The demand is the sum of "a", "b", and the time is "tick".');
+});
+
 describe('simulate', () => {
   const podHours = async (...args: string[]) => {
     const { policies } = await json('simulate', ...FLAT, ...args);
