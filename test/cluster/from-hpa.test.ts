@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { repositoryPath } from '../../sandbox/repository.ts';
+import { BAD_MANIFESTS, ODD_MANIFESTS } from '../api/bad-manifests.ts';
 import {
   average,
   external,
@@ -78,6 +79,19 @@ test.concurrent(
     }
   },
 );
+
+test.concurrent('kubectl refuses the manifests that validate refuses, and takes those that it takes', async () => {
+  const namespace = await cluster.namespace();
+  const files = [...BAD_MANIFESTS.map(([bad]) => bad), ...ODD_MANIFESTS].map((text, index) =>
+    cluster.sandbox.workspace.write(`manifest-${index}.yaml`, text),
+  );
+  const acceptedOf = async (some) => {
+    const args = ['apply', '--dry-run=server', ...some.flatMap((file) => ['-f', file])];
+    return (await namespace.kubectl(args).catch((refusal) => refusal)).stdout.match(/created/g)?.length;
+  };
+  expect(await acceptedOf(files.slice(BAD_MANIFESTS.length))).toBe(ODD_MANIFESTS.length);
+  expect(await acceptedOf(files)).toBe(ODD_MANIFESTS.length);
+});
 
 test.concurrent('50 pods whose Value target of 100 reads 200 become 91 to 111', async () => {
   const namespace = await cluster.namespace();
