@@ -36,10 +36,9 @@ export function describeProblem({ path, message }: FieldProblem): string {
  * Throws FieldError.
  */
 export function check<T>(schema: z.ZodType<T>, value: unknown, path: Path, unknown: Hints | 'ignore' = {}): T {
-  const present = withoutNulls(value);
-  const result = schema.safeParse(present, { error: whatToWrite });
+  const result = schema.safeParse(withoutNulls(value), { error: whatToWrite });
   const problems = [
-    ...(unknown === 'ignore' ? [] : unknownFields(schema, present, path, unknown)),
+    ...(unknown === 'ignore' ? [] : unknownFields(schema, value, path, unknown)),
     ...(result.error?.issues ?? []).map((issue) => ({
       path: [...path, ...issue.path],
       message: ((issue.code === 'invalid_key' ? issue.issues[0] : undefined) ?? issue).message,

@@ -8,6 +8,7 @@ import type { Hints } from './unknown-fields.ts';
 
 const MAX_ANNOTATION_BYTES = 256 * 2 ** 10;
 const SUBDOMAIN = /^(?=.{1,253}$)[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$/;
+const AS_NAME = 'write at most 253 lower-case letters, digits, "-" and "."';
 const WORD = /^[A-Za-z0-9]([-\w.]{0,61}[A-Za-z0-9])?$/;
 const AS_WORD = 'at most 63 letters, digits, "-", "_" and ".", with a letter or digit at each end';
 const AS_KEY = `write a key of ${AS_WORD}. It may follow a prefix such as example.com/`;
@@ -40,7 +41,7 @@ const owner = z.object({
 });
 
 const metadata = z.object({
-  name: z.string().regex(SUBDOMAIN, 'write at most 253 lower-case letters, digits, "-" and "."'),
+  name: z.string().regex(SUBDOMAIN, AS_NAME),
   namespace: z
     .string()
     .refine((name) => name === '' || NAMESPACE_NAME.test(name), 'write at most 63 lower-case letters, digits and "-"')
@@ -54,7 +55,10 @@ const metadata = z.object({
   annotations: annotations.default({}),
   ownerReferences: z.array(owner).default([]),
   finalizers: z.array(key).optional(),
-  generateName: z.string().optional(),
+  generateName: z
+    .string()
+    .refine((start) => SUBDOMAIN.test(`${start}x`), AS_NAME)
+    .optional(),
   uid: z.string().optional(),
   resourceVersion: z.string().optional(),
   selfLink: z.string().optional(),

@@ -42,6 +42,7 @@ export const BAD_MANIFESTS = [
   [changed('metadata:\n  name: web\n', ''), 1, 'metadata: this field is required'],
   [changed('name: web', 'name: Web_1'), 4, 'lower-case letters'],
   [changed('name: web', 'name: 123'), 4, 'in quotes'],
+  [inMetadata('generateName: Web-'), 5, 'lower-case letters'],
   [inMetadata('namespace: a.b'), 5, 'lower-case letters'],
   [inMetadata('lables: { app: web }'), 5, 'Write labels'],
   [inMetadata('labels:\n    app: web\n    public: yes'), 7, 'labels.public: write the value in quotes'],

@@ -25,7 +25,7 @@ test('the examples are valid', async () => {
 });
 
 test('every wrong field of every scaler is listed, and other kinds are passed over', async () => {
-  const wrong = `${GOOD_MANIFEST}  victims: None\n  seeed: 1\n`;
+  const wrong = `${GOOD_MANIFEST}  victims: None\n  seeed:\n`;
   const { stdout, stderr } = await depas(['validate'], [wrong, 'kind: Service\n', GOOD_MANIFEST, wrong].join('---\n'));
   expect(stdout).toBe('standard input, line 13: web is valid.\n');
   expect(stderr.match(/line \d+|\d of \d/g)).toEqual(['line 9', 'line 8', 'line 29', 'line 28', '2 of 3']);

@@ -264,9 +264,9 @@ test.each([
 });
 
 test('the nulls that a template leaves count as absent', () => {
-  expect(convert(hpaOf({ minReplicas: null, metrics: null, behavior: null }, { labels: null }))).toEqual(
-    convert(hpaOf()),
-  );
+  expect(
+    convert(hpaOf({ minReplicas: null, metrics: null, targetCPUUtilizationPercentage: null }, { labels: null })),
+  ).toEqual(convert(hpaOf()));
 });
 
 test.each([

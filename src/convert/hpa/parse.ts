@@ -1,7 +1,7 @@
 /** Reads a HorizontalPodAutoscaler of any version into the shape of autoscaling/v2. */
 import * as z from 'zod';
 import { HPA } from '../../input/autoscalers.ts';
-import { check, fieldError } from '../../input/fields.ts';
+import { check, fieldError, withoutNulls } from '../../input/fields.ts';
 import type { Manifest } from '../../input/manifests.ts';
 import { checkObject, objectSchema, type KubeObject } from '../../input/object.ts';
 import { oldMetrics } from './old-metrics.ts';
@@ -27,7 +27,8 @@ type Annotations = Hpa['metadata']['annotations'];
 
 /** Throws FieldError. */
 export function parseHpa(manifest: Manifest): Hpa {
-  const { metadata, spec } = asV2(manifest);
+  // Charts leave other versions' fields empty, and `kubectl apply` drops those.
+  const { metadata, spec } = asV2({ ...manifest, object: withoutNulls(manifest.object) as Manifest['object'] });
   return { metadata, spec: spec.metrics.length > 0 ? spec : { ...spec, metrics: [cpuAt(DEFAULT_CPU_PERCENT)] } };
 }
 

@@ -41,7 +41,7 @@ function targetWithout(field: 'averageUtilization' | 'value'): typeof target {
     path: ['averageValue'],
   });
 }
-const resource = z.object({ name: z.string(), target: targetWithout('averageUtilization') });
+const resource = z.object({ name: z.string().min(1), target: targetWithout('averageUtilization') });
 
 const metricSpec = z.discriminatedUnion('type', [
   z.object({ type: z.literal('Resource'), resource }),
