@@ -62,6 +62,12 @@ test('a pod whose sample lacks a container has no sample, and a garbled or negat
   expect(loads(await read(resource(), { pods }))).toEqual([undefined, NaN, NaN]);
 });
 
+test('pods with unequal requests average the total usage over the total requests', async () => {
+  const pods = [1, 1, 3, 3].map((cpu, index) => podOf(`web-${index}`, [{ name: 'app', cpu }]));
+  const { read } = await serving(...pods.map(({ name }) => item(name, { app: '900m' })));
+  expect(loads(await read(resource(), { pods }))).toEqual([0.45, 0.45, 0.45, 0.45]);
+});
+
 test('malformed items spoil only themselves', async () => {
   const { read } = await serving(
     {},

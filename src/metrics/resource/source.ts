@@ -1,4 +1,4 @@
-/** `type: Resource`: each pod's CPU or memory, over its request or a stated capacity. */
+/** `type: Resource`: each pod's CPU or memory, over the pods' mean request or a stated capacity. */
 import type { MetricSamples, Sample } from '../../decision/demand.ts';
 import { SourceError } from '../failure.ts';
 import type { NamespaceLists } from './namespace-lists.ts';
@@ -7,7 +7,7 @@ import { amountOf, type MeasuredPod, type MetricRequest, type PodResources, type
 
 type ResourceSpec = SpecOf<'Resource'>;
 
-/** What to add up in a pod's sample, and what to divide it by. */
+/** What to add up in a pod's sample, and what the pod can handle. */
 interface Gauge {
   readonly containers: PodResources['containers'];
   readonly capacity: number;
@@ -20,9 +20,19 @@ export async function readResource(
 ): Promise<MetricSamples> {
   const { pods } = request;
   const gauges = gaugesOf(spec, pods);
+  const capacity = meanOf(gauges.flatMap((gauge) => gauge?.capacity ?? []));
   const usage = await lists.get(request);
-  const samples = pods.map(({ name }, index) => sampleOf(usage.get(name), gauges[index], spec.name));
+  const samples = pods.map(({ name }, index) => sampleOf(usage.get(name), gauges[index], spec.name, capacity));
   return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples };
+}
+
+/**
+ * With one capacity for all pods, their mean load is the total usage over the total requests, as in the HPA. Only
+ * the differences are summed, so that equal requests give themselves with no rounding error.
+ */
+function meanOf(capacities: readonly number[]): number {
+  const [first = NaN] = capacities;
+  return first + capacities.reduce((sum, capacity) => sum + (capacity - first), 0) / capacities.length;
 }
 
 /** A pod without the named container has none, as while a rollout renames it. */
@@ -71,6 +81,7 @@ function sampleOf(
   usage: PodUsage | undefined,
   gauge: Gauge | undefined,
   resource: 'cpu' | 'memory',
+  capacity: number,
 ): Sample | undefined {
   if (usage === undefined || gauge === undefined) return undefined;
   let used = 0;
@@ -79,5 +90,5 @@ function sampleOf(
     if (quantity === undefined) return undefined;
     used += amountOf(quantity);
   }
-  return { load: used / gauge.capacity, timeMs: usage.timeMs, windowMs: usage.windowMs };
+  return { load: used / capacity, timeMs: usage.timeMs, windowMs: usage.windowMs };
 }
