@@ -37,6 +37,8 @@ export const USUAL_VERSIONS: MetricsVersions = { resource: ['v1beta1'], custom: 
 export interface Disturbance {
   readonly fault?: Fault;
   readonly delayMs?: number;
+  /** A longer list comes back empty, as from prometheus-adapter when the pods' names outgrow its query's URL. */
+  readonly maxItems?: number;
   readonly api?: ApiName;
   readonly namespace?: string;
   /** The name of a custom or external metric. */
@@ -104,17 +106,25 @@ export class MetricsApi {
       });
     }
     const [namespace, path] = rest[0] === 'namespaces' ? [rest[1], rest.slice(2)] : [undefined, rest];
-    const fault = await this.#suffer({ api: name, namespace, metric: path.at(-1) }, response);
+    const disturbances = this.#matching({ api: name, namespace, metric: path.at(-1) });
+    const fault = await this.#suffer(disturbances, response);
     if (fault) return faulty(fault);
     const listing = APIS[name].list(this.#loads, { version, namespace, path, parameters: url.searchParams });
-    return listing ? json({ apiVersion, metadata: {}, ...listing }) : notFound;
+    if (listing === undefined) return notFound;
+    const isTooLong = disturbances.some(({ maxItems = Infinity }) => listing.items.length > maxItems);
+    return json({ apiVersion, metadata: {}, ...listing, ...(isTooLong && { items: [] }) });
+  }
+
+  #matching(request: Disturbance): Disturbance[] {
+    const scopes = ['api', 'namespace', 'metric'] as const;
+    return [...this.#disturbances].filter((each) =>
+      scopes.every((scope) => (each[scope] ?? request[scope]) === request[scope]),
+    );
   }
 
   /** Sits out the delays and hangs that apply to a request, and returns any other fault. */
-  async #suffer(request: Disturbance, response: ServerResponse): Promise<Exclude<Fault, 'hang'> | undefined> {
-    for (const disturbance of this.#disturbances) {
-      const scopes = ['api', 'namespace', 'metric'] as const;
-      if (scopes.some((scope) => (disturbance[scope] ?? request[scope]) !== request[scope])) continue;
+  async #suffer(disturbances: Disturbance[], response: ServerResponse): Promise<Exclude<Fault, 'hang'> | undefined> {
+    for (const disturbance of disturbances) {
       const { delayMs, fault } = disturbance;
       if (delayMs) await sleep(delayMs, null, { ref: false });
       if (fault !== undefined && fault !== 'hang') return fault;

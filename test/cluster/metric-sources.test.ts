@@ -100,6 +100,31 @@ describe('what the HPA takes', () => {
       await web.reaches(9);
     },
   );
+
+  test.concurrent('an adapter that answers a long list with no items still serves each scaler', async () => {
+    const namespace = await cluster.namespace();
+    const names = ['a', 'b', 'c'];
+    const workloads = await Promise.all(
+      names.map((name) => namespace.workload({ name, replicas: 2, cpu: { total: 1 } })),
+    );
+    const scalers = await Promise.all(names.map((name) => namespace.scaler({ scaleTargetRef: { name } })));
+    await scalers[0].cycles(3);
+    namespace.disturb({ maxItems: 4 });
+    for (const workload of workloads) workload.setCpu({ total: 2 });
+    for (const workload of workloads) await workload.reaches(4);
+    expect(await namespace.events()).not.toContainEqual(expect.objectContaining({ type: 'Warning' }));
+  });
+
+  test.concurrent('4 pods that use 3.6 of the 8 CPUs that they request are at 45%, however unequal', async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ kind: 'ReplicaSet', replicas: 2, cpu: { total: 3.6 } });
+    await web.patch({ spec: { replicas: 4, template: { spec: { containers: [container('app', { cpu: '3' })] } } } });
+    await web.waitForPods(4);
+    const scaler = await namespace.scaler({ scaleTargetRef: { kind: 'ReplicaSet', name: 'web' }, desiredLoad: 0.45 });
+    await shows(scaler, 0.45);
+    await scaler.cycles(3);
+    expect(web.history).toEqual([2, 4]);
+  });
 });
 
 describe('containers', () => {

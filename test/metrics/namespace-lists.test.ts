@@ -7,7 +7,7 @@ let lists;
 beforeEach(() => {
   jest.useFakeTimers();
   sent = [];
-  lists = new NamespaceLists(async (namespace, selector) => sent.push(`${namespace}: ${selector}`));
+  lists = new NamespaceLists(async (namespace, selector) => ({ size: sent.push(`${namespace}: ${selector}`) }));
 });
 afterEach(() => void jest.useRealTimers());
 
@@ -36,7 +36,7 @@ test('a lone scaler asks for its own pods, anew in each cycle', async () => {
 test('scalers that ask at once share a list from their first cycle, within their namespace', async () => {
   const asked = [ask('a'), ask('b'), ask('a', 'bank')];
   await jest.advanceTimersByTimeAsync(30);
-  expect(await Promise.all(asked)).toEqual([1, 1, 2]);
+  expect(await Promise.all(asked)).toEqual([{ size: 1 }, { size: 1 }, { size: 2 }]);
   expect(sent).toEqual(['shop: app in (a,b)', 'bank: app=a']);
 });
 
@@ -69,4 +69,25 @@ test('a list that hangs is not joined in the next cycle', async () => {
   lists = new NamespaceLists(() => new Promise(() => sent.push('hanging')));
   await round('a');
   expect(await round('a')).toEqual(['hanging']);
+});
+
+const answering = (sizeFor) =>
+  new NamespaceLists(async (_, selector) => ({ size: sent.push(selector) && sizeFor(selector) }));
+
+test('where a merged list is empty and single ones are not, the namespace goes without for ten minutes', async () => {
+  lists = answering((selector) => (selector.includes(' in ') ? 0 : 40));
+  const asked = [ask('a'), ask('b'), ask('b')];
+  expect(await round()).toEqual(['app in (a,b)', 'app=a', 'app=b']);
+  expect(await Promise.all(asked)).toEqual(Array(3).fill({ size: 40 }));
+  for (let second = 1; second < 600; second++) expect(await round('a', 'b')).toEqual(['app=a', 'app=b']);
+  expect([...(await round('a', 'b')), ...(await round('a', 'b'))]).toContain('app in (a,b)');
+});
+
+test('a server that has no samples yet does not end the merging, and a lone scaler does not ask it twice', async () => {
+  let size = 0;
+  lists = answering(() => size);
+  expect(await round('a', 'b')).toEqual(['app=a', 'app=b']);
+  expect(await round('a', 'b')).toEqual(['app in (a,b)', 'app=a', 'app=b']);
+  size = 1;
+  expect(await round('a', 'b')).toEqual(['app in (a,b)']);
 });
