@@ -1,7 +1,9 @@
 /** Parsers for option values. Each refuses what it cannot read whole, and says what to write instead. */
-import { InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError } from 'commander';
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const DURATION_TERM = /(\d+(?:\.\d+)?)([smhdw])/g;
+const SECONDS_IN: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
 export function decimal(text: string): number {
   const value = DECIMAL.test(text.trim()) ? Number(text) : NaN;
@@ -25,7 +27,11 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
-/** `-o`, whose first format is the default. */
-export function outputOption(formats: readonly [string, ...string[]]): Option {
-  return new Option('-o, --output <format>', 'format of the result').choices(formats).default(formats[0]);
+/** In seconds: `90`, `90s`, `1.5m` or `1m30s`. */
+export function duration(text: string): number {
+  if (DECIMAL.test(text.trim())) return decimal(text);
+  const terms = [...text.matchAll(DURATION_TERM)];
+  const seconds = terms.reduce((sum, [, count, unit = '']) => sum + Number(count) * (SECONDS_IN[unit] ?? NaN), 0);
+  if (text !== '' && terms.map(([term]) => term).join('') === text && Number.isFinite(seconds)) return seconds;
+  throw new InvalidArgumentError('Write a duration, such as 15s, 2m, 1h30m or 7d.');
 }

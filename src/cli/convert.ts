@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ScalerManifest } from '../convert/conversion.ts';
 import { InputError } from '../input-error.ts';
-import { outputOption } from './arguments.ts';
+import { formatData, outputOption } from './output.ts';
 import type { Io } from './io.ts';
 import { FILES_HELP, readFiles, say } from './manifest-files.ts';
 
@@ -41,9 +41,7 @@ export function addConverters(program: Command, io: Io): void {
 
 /** As with kubectl, the JSON of several objects is a List. */
 async function format(scalers: readonly ScalerManifest[], output: string): Promise<string> {
-  if (output === 'json') {
-    return `${JSON.stringify(scalers.length === 1 ? scalers[0] : { apiVersion: 'v1', kind: 'List', items: scalers }, null, 2)}\n`;
-  }
-  const { dump } = await import('js-yaml');
-  return scalers.map((scaler) => dump(scaler, { lineWidth: -1 })).join('---\n');
+  if (output === 'json')
+    return formatData(scalers.length === 1 ? scalers[0] : { apiVersion: 'v1', kind: 'List', items: scalers }, output);
+  return (await Promise.all(scalers.map((scaler) => formatData(scaler, output)))).join('---\n');
 }

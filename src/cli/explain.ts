@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { outputOption } from './arguments.ts';
+import { outputOption } from './output.ts';
 import { addConnectionOptions, connect, namespaceName, type ConnectionFlags } from './connection.ts';
 import type { Io } from './io.ts';
 

@@ -12,6 +12,16 @@ import { addValidate } from './validate.ts';
 
 const COMMANDS = [addOperator, addExplain, addValidate, addConverters, addTune, addSimulate, addRecommend];
 
+const KUBECTL_FLAG =
+  /^(?:(-n|--namespace|--context|--kubeconfig)|-n.+|--(?:namespace|context|kubeconfig)=.*|-A|--all-namespaces)$/;
+
+/** kubectl takes these flags before the command too: `-n shop explain web`. */
+function commandFirst(args: readonly string[]): string[] {
+  let start = 0;
+  for (let flag; (flag = KUBECTL_FLAG.exec(args[start] ?? ''));) start += flag[1] === undefined ? 1 : 2;
+  return [...args.slice(start, start + 1), ...args.slice(0, start), ...args.slice(start + 1)];
+}
+
 /** Runs one command line and returns its exit status: 0 done, 1 failed, 2 wrong usage or input. */
 export async function run(args: readonly string[], io: Io): Promise<number> {
   const program = new Command('depas')
@@ -26,7 +36,7 @@ export async function run(args: readonly string[], io: Io): Promise<number> {
   for (const add of COMMANDS) add(program, io);
 
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await program.parseAsync(commandFirst(args), { from: 'user' });
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { fraction, outputOption, wholeNumber } from './arguments.ts';
+import { fraction, wholeNumber } from './arguments.ts';
+import { outputOption } from './output.ts';
 import type { Io } from './io.ts';
 import { addSimulationOptions, within, type RecommendFlags, type SimulateFlags } from './simulation-options.ts';
 
@@ -21,7 +22,7 @@ export function addSimulate(program: Command, io: Io): void {
     .option('--headroom', 'give depas "headroom: Auto": spare pods, sized from recent rises in demand')
     .option('--runs <n>', 'repeat with the next seeds, and show the mean and the range', wholeNumber(1, 1000), 1)
     .option('--html <file>', 'also write a report with charts')
-    .addOption(outputOption(['table', 'json']))
+    .addOption(outputOption(['table', 'json', 'yaml']))
     .addHelpText('after', SIMULATE_EXAMPLES)
     .action(async (flags: SimulateFlags) => {
       const { simulate } = await import('./simulation-actions.ts');

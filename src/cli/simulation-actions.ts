@@ -12,6 +12,7 @@ import { recommend, SEARCHED_SHARE, type Recommendation } from '../simulator/rec
 import { recommendedManifest } from '../simulator/recommended-manifest.ts';
 import { peakOf, spanMsOf } from '../traces/trace.ts';
 import type { Io } from './io.ts';
+import { formatData } from './output.ts';
 import { startProgress } from './progress.ts';
 import { loadInputs, type SimulationInputs } from './simulation-inputs.ts';
 import type { RecommendFlags, SimulateFlags } from './simulation-options.ts';
@@ -35,10 +36,15 @@ export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   const page = html === undefined ? undefined : simulationPage(inputs, comparison, onRun);
   progress.finish();
 
-  if (flags.output === 'json') {
+  if (flags.output !== 'table') {
     const { desiredLoad } = contenders.scaler;
     const { policies, spread } = comparison;
-    writeJson(io, { ...factsOf(inputs), desiredLoad, runs, policies, spread: runs > 1 ? spread : undefined });
+    io.stdout.write(
+      await formatData(
+        { ...factsOf(inputs), desiredLoad, runs, policies, spread: runs > 1 ? spread : undefined },
+        flags.output,
+      ),
+    );
   } else {
     const loads = POLICY_NAMES.map((name) => formatShare(policyOf(name, contenders).desiredLoad));
     const table = formatTable([['', ...POLICY_NAMES], ['Desired load', ...loads], ...scoreRows(comparison)]);
@@ -82,7 +88,7 @@ export async function advise(flags: RecommendFlags, io: Io): Promise<void> {
     );
   }
   if (flags.output === 'json') {
-    writeJson(io, { ...factsOf(inputs), maxUnserved, ...advice, manifest });
+    io.stdout.write(await formatData({ ...factsOf(inputs), maxUnserved, ...advice, manifest }, flags.output));
     return;
   }
   const reasons = `${describe(inputs)}\n${reasoning(advice, maxUnserved)}`;
@@ -127,8 +133,4 @@ function factsOf({ trace, capacity, scenario: { model, seed } }: SimulationInput
   const { name, generated, series, timeColumn = null, values } = trace;
   const extent = { points: values.length, seconds: spanMsOf(trace) / 1000, peak: peakOf(trace) };
   return { trace: { name, generated, series, timeColumn, ...extent }, capacity, model, seed };
-}
-
-function writeJson({ stdout }: Io, result: object): void {
-  stdout.write(`${JSON.stringify(result, null, 2)}\n`);
 }

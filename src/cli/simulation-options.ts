@@ -4,10 +4,9 @@ import type { Interpolation } from '../simulator/demand-curve.ts';
 import { DEFAULT_MODEL } from '../simulator/model.ts';
 import type { TraceHints } from '../traces/trace.ts';
 import { readAmount } from '../traces/value-column.ts';
-import { decimal, fraction, wholeNumber } from './arguments.ts';
+import { duration, fraction, wholeNumber } from './arguments.ts';
 
 export const MAX_PEAK_REPLICAS = 100_000;
-const SECONDS_IN = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
 export interface SimulationFlags extends TraceHints {
   readonly trace?: string;
@@ -68,7 +67,7 @@ function addTraceOptions(command: Command): void {
 function addWorkloadOptions(command: Command): void {
   const { startupSeconds, metricLagSeconds, noise } = DEFAULT_MODEL;
   const load = within(fraction, 0.01, 9.99, 'Write a load from 0.01 to 9.99, such as 0.7 or 70%.');
-  const delay = within(decimal, 0, 86_400, 'Write a number of seconds from 0 to 86400.');
+  const delay = within(duration, 0, 86_400, 'Write a number of seconds from 0 to 86400, or a duration up to 24h.');
   const deviation = within(fraction, 0, 1, 'Write a fraction from 0 to 1, such as 0.05 or 5%.');
   command
     .option('--scaler <file>', 'a DepasScaler, an HPA or one of each (default: a scaler with no settings of its own)')
@@ -84,11 +83,11 @@ function addWorkloadOptions(command: Command): void {
       wholeNumber(1, MAX_PEAK_REPLICAS),
     )
     .option('--desired-load <load>', "the load to aim for (default: the scaler's, or 0.7)", load)
-    .option('--startup-seconds <s>', 'from ordering a pod to its being Ready', delay, startupSeconds)
+    .option('--startup-seconds <s>', 'from ordering a pod to its being Ready, such as 90 or 2m', delay, startupSeconds)
     .option(
       '--metric-lag-seconds <s>',
       'age of a sample when it is read',
-      within(decimal, 0, 600, 'Write a number of seconds from 0 to 600.'),
+      within(duration, 0, 600, 'Write a number of seconds from 0 to 600, or a duration up to 10m.'),
       metricLagSeconds,
     )
     .option('--noise <share>', "standard deviation of one pod's sample", deviation, noise)
@@ -115,8 +114,9 @@ function amount(text: string): NonNullable<SimulationFlags['capacity']> {
   throw new InvalidArgumentError('Write an amount above 0, such as 50, 0.5, 500m or 2Gi.');
 }
 
+/** The unit is required, because "--since 7" rarely means 7 seconds. */
 function seconds(text: string): number {
-  const [, count, unit] = /^([1-9]\d{0,8})([smhdw])$/.exec(text) ?? [];
-  if (unit === undefined) throw new InvalidArgumentError('Write a duration, such as 15s, 5m, 12h or 7d.');
-  return Number(count) * SECONDS_IN[unit as keyof typeof SECONDS_IN];
+  const value = /[a-z]$/.test(text) ? duration(text) : NaN;
+  if (Number.isInteger(value) && value >= 1 && value < 1e10) return value;
+  throw new InvalidArgumentError('Write a duration, such as 15s, 5m, 12h or 7d.');
 }

@@ -3,12 +3,13 @@ import { InputError } from '../../input-error.ts';
 import { MOST_BINOMIAL_TERMS, TunerInputError } from '../../tuner/checks.ts';
 import type { Plan } from '../../tuner/binomial-search.ts';
 import type { Io, Output } from '../io.ts';
+import { formatData } from '../output.ts';
 import { startProgress } from '../progress.ts';
 import { formatTable } from '../table.ts';
 import { combinations, type Values } from './ranges.ts';
 import { paragraphs } from './wording.ts';
 
-export const FORMATS = ['table', 'json', 'csv'] as const;
+export const FORMATS = ['table', 'json', 'yaml', 'csv'] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** One line of a table, or one object of JSON. No cell holds a user's text, so CSV needs no quoting. */
@@ -25,13 +26,17 @@ export interface Inquiry<Field extends string, Answer> {
   readonly footnote: readonly string[];
 }
 
-export function answer<Field extends string, Answer>(inquiry: Inquiry<Field, Answer>, format: Format, io: Io): void {
+export async function answer<Field extends string, Answer>(
+  inquiry: Inquiry<Field, Answer>,
+  format: Format,
+  io: Io,
+): Promise<void> {
   const solved = solveAll(planAll(inquiry), io.stderr);
   const rows = solved.map(({ question, result }): Row => ({ ...question, ...inquiry.columns(result) }));
   const isRange = Object.values<Values>(inquiry.fields).some((values) => typeof values !== 'number');
 
-  if (format === 'json') {
-    io.stdout.write(`${JSON.stringify(isRange ? rows : rows[0], null, 2)}\n`);
+  if (format === 'json' || format === 'yaml') {
+    io.stdout.write(await formatData(isRange ? rows : rows[0], format));
   } else if (format === 'csv') {
     const lines = cellsOf(rows, (key) => key, '').map((cells) => `${cells.join(',')}\n`);
     io.stdout.write(lines.join(''));

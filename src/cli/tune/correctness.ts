@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { isInBand } from '../../tuner/correctness.ts';
 import { planCorrectness, type CorrectnessQuestion } from '../../tuner/cycle-correctness.ts';
-import { outputOption } from '../arguments.ts';
+import { outputOption } from '../output.ts';
 import type { Io } from '../io.ts';
 import { answer, FORMATS, type Format } from './answer.ts';
 import * as flags from './options.ts';

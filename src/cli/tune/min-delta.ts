@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { MIN_DELTA_METHODS, planMinDelta, type MinDeltaAnswer, type MinDeltaQuestion } from '../../tuner/min-delta.ts';
-import { fraction, outputOption } from '../arguments.ts';
+import { fraction } from '../arguments.ts';
+import { outputOption } from '../output.ts';
 import type { Io } from '../io.ts';
 import { answer, FORMATS, type Format } from './answer.ts';
 import * as flags from './options.ts';

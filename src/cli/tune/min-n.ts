@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { MIN_N_METHODS, planMinReplicas, type MinReplicasQuestion } from '../../tuner/min-n.ts';
-import { decimal, outputOption } from '../arguments.ts';
+import { decimal } from '../arguments.ts';
+import { outputOption } from '../output.ts';
 import type { Io } from '../io.ts';
 import { answer, FORMATS, type Format } from './answer.ts';
 import * as flags from './options.ts';
