@@ -5,6 +5,10 @@ interface Timing {
   readonly ageSeconds?: number;
   /** How long the pod lingers once it is deleted. By default it goes at once. */
   readonly terminationSeconds?: number;
+  /** The node that the pod is bound to. It need not exist. */
+  readonly node?: string;
+  /** The CPU request that its containers run with, as after a resize that is not granted. */
+  readonly grantedCpu?: string;
 }
 
 export type PodBehavior = Timing &
@@ -24,6 +28,10 @@ export type PodBehavior = Timing &
     | { readonly state: 'NeverReady' }
     /** Running, and unready since now. */
     | { readonly state: 'Failing' }
+    /** Its containers have just restarted, and it is unready. */
+    | { readonly state: 'Restarting' }
+    /** Its node has stopped reporting: it is marked unready, and has no samples. */
+    | { readonly state: 'Lost' }
     | { readonly state: 'Succeeded' | 'Failed' }
   );
 
@@ -39,6 +47,9 @@ export interface Stage {
   readonly startMs: number;
   /** When `ready` last changed. */
   readonly sinceMs: number;
+  readonly restartMs?: number;
+  readonly lost?: true;
+  readonly grantedCpu?: string;
 }
 
 /** The stage that a pod enters now under this behavior. */
@@ -47,19 +58,29 @@ export function stageOf(behavior: PodBehavior, previous: Stage | undefined, nowM
   const delayed = behavior.state === 'Ready' && behavior.afterSeconds !== undefined;
   const running = previous?.phase === 'Running' && behavior.ageSeconds === undefined ? previous : undefined;
   const startMs = running?.startMs ?? ago(behavior.ageSeconds ?? (delayed ? 0 : DEFAULT_AGE_SECONDS));
-  const unready = { ready: false, startMs, sinceMs: startMs };
+  const unready = {
+    ready: false,
+    startMs,
+    sinceMs: startMs,
+    restartMs: running?.restartMs,
+    grantedCpu: behavior.grantedCpu,
+  };
   switch (behavior.state) {
     case 'Ready': {
       if (delayed && !running?.ready) return running ?? { phase: 'Running', ...unready };
       const changedMs = running?.ready ? running.sinceMs : nowMs;
       const usualMs = running ? changedMs : startMs;
       const sinceMs = behavior.readyForSeconds === undefined ? usualMs : ago(behavior.readyForSeconds);
-      return { phase: 'Running', ready: true, startMs, sinceMs };
+      return { phase: 'Running', ...unready, ready: true, sinceMs };
     }
     case 'NeverReady':
       return { phase: 'Running', ...unready };
     case 'Failing':
       return { phase: 'Running', ...unready, sinceMs: nowMs };
+    case 'Restarting':
+      return { phase: 'Running', ...unready, sinceMs: nowMs, restartMs: nowMs };
+    case 'Lost':
+      return { phase: 'Running', ...unready, sinceMs: nowMs, lost: true };
     default:
       return { phase: behavior.state, ...unready };
   }
@@ -68,7 +89,8 @@ export function stageOf(behavior: PodBehavior, previous: Stage | undefined, nowM
 const timestamp = (ms: number): string => new Date(ms).toISOString().replace(/\.\d+/, '');
 
 /** The status that a scheduler or kubelet would write. Pods get no address, so nothing can try to reach one. */
-export function statusOf({ phase, ready, startMs, sinceMs }: Stage, containers: readonly string[]): object {
+export function statusOf(stage: Stage, containers: readonly string[]): object {
+  const { phase, ready, startMs, sinceMs, restartMs, lost = false, grantedCpu } = stage;
   const startTime = timestamp(startMs);
   const scheduled = { type: 'PodScheduled', status: 'True', lastTransitionTime: startTime };
   if (phase === 'Unschedulable') {
@@ -77,14 +99,24 @@ export function statusOf({ phase, ready, startMs, sinceMs }: Stage, containers: 
   const readiness = { status: ready ? 'True' : 'False', lastTransitionTime: timestamp(sinceMs) };
   const state = {
     Pending: { waiting: { reason: 'ContainerCreating' } },
-    Running: { running: { startedAt: startTime } },
+    Running: { running: { startedAt: timestamp(restartMs ?? startMs) } },
     Succeeded: { terminated: { exitCode: 0, reason: 'Completed' } },
     Failed: { terminated: { exitCode: 1, reason: 'Error' } },
   }[phase];
   return {
     phase,
     startTime,
-    conditions: [scheduled, { type: 'ContainersReady', ...readiness }, { type: 'Ready', ...readiness }],
-    containerStatuses: containers.map((name) => ({ name, ready, state, restartCount: 0 })),
+    conditions: [
+      scheduled,
+      { type: 'ContainersReady', ...readiness, ...(lost && { status: 'True' }) },
+      { type: 'Ready', ...readiness },
+    ],
+    containerStatuses: containers.map((name) => ({
+      name,
+      ready: ready || lost,
+      state,
+      restartCount: restartMs === undefined ? 0 : 1,
+      resources: grantedCpu && { requests: { cpu: grantedCpu } },
+    })),
   };
 }

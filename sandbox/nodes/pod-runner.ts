@@ -26,7 +26,7 @@ export class PodRunner {
   ) {
     this.#api = api;
     this.#slots = slots;
-    this.#bound = pod.bound;
+    this.#bound = pod.node !== undefined;
   }
 
   get startMs(): number | undefined {
@@ -41,7 +41,10 @@ export class PodRunner {
   /** Whether the watch has caught up with the present stage. */
   get isCurrent(): boolean {
     const { terminating, ready, running } = this.pod;
-    return terminating || (ready === this.#stage?.ready && running === (this.#stage.phase === 'Running'));
+    return (
+      terminating ||
+      (ready === this.#stage?.ready && running === (this.#stage.phase === 'Running' && !this.#stage.lost))
+    );
   }
 
   behave(behavior: PodBehavior): void {
@@ -79,7 +82,7 @@ export class PodRunner {
       // The UID keeps a late write from reaching a StatefulSet's next pod of the same name.
       const metadata = { name: this.pod.name, uid: this.pod.uid };
       if (!this.#bound && stage.phase !== 'Unschedulable') {
-        const binding = { metadata, target: { kind: 'Node', name: NODE_NAME } };
+        const binding = { metadata, target: { kind: 'Node', name: behavior.node ?? NODE_NAME } };
         await this.#api.post(`${this.#path}/binding`, binding).catch(ignoreStatus(409));
         this.#bound = true;
       }

@@ -18,7 +18,8 @@ export interface Pod {
   readonly annotations: Labels;
   /** The containers' names, then the native sidecars'. */
   readonly containers: readonly string[];
-  readonly bound: boolean;
+  readonly node?: string;
+  /** Running, on a node that reports. */
   readonly running: boolean;
   /** Ready and not terminating. */
   readonly ready: boolean;
@@ -40,6 +41,8 @@ export function workloadOf({ metadata }: V1Pod): Workload {
 export function summarize(pod: V1Pod, index: number): Pod {
   const { metadata, spec, status } = pod;
   const sidecars = spec?.initContainers?.filter(({ restartPolicy }) => restartPolicy === 'Always') ?? [];
+  const holds = (type: string): boolean =>
+    (status?.conditions ?? []).some((each) => each.type === type && each.status === 'True');
   const terminating = metadata?.deletionTimestamp !== undefined;
   return {
     uid: metadata?.uid ?? '',
@@ -49,9 +52,9 @@ export function summarize(pod: V1Pod, index: number): Pod {
     labels: metadata?.labels ?? {},
     annotations: metadata?.annotations ?? {},
     containers: [...(spec?.containers ?? []), ...sidecars].map(({ name }) => name),
-    bound: spec?.nodeName !== undefined,
-    running: status?.phase === 'Running',
-    ready: !terminating && (status?.conditions ?? []).some(({ type, status }) => type === 'Ready' && status === 'True'),
+    node: spec?.nodeName,
+    running: status?.phase === 'Running' && (holds('Ready') || !holds('ContainersReady')),
+    ready: !terminating && holds('Ready'),
     terminating,
   };
 }

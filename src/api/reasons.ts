@@ -3,7 +3,8 @@
  * a message can name the object at fault, the place that finds the fault writes it. `{n}` stands for a number.
  */
 import type { HoldReason } from '../decision/decision.ts';
-import type { Flaw } from '../decision/demand.ts';
+import type { Doubt } from '../decision/demand.ts';
+import type { Flaw } from '../decision/samples.ts';
 import type { Limit } from '../decision/limits.ts';
 
 export const TARGET_PROBLEMS = {
@@ -38,9 +39,12 @@ export const SOURCE_PROBLEMS = {
 export const SAMPLE_PROBLEMS = {
   NoReadyPods: "None of the target's pods has become Ready yet, so there is nothing to measure.",
   NoSample: "There is no sample for any of the target's pods. New pods get one after a scrape or two.",
-  StaleSample: 'The data is stale: older than maxSampleAgeSeconds ({n}). Check what collects it.',
+  StaleSample:
+    'It is stale: maxSampleAgeSeconds is {n}. Fix what collects it, or raise that if the source is always this late.',
   InvalidSample: 'The value is negative or not a finite number. Check what produces it.',
   StartUpSample: "The only samples cover the pods' start-up, and are ignored. The next ones will count.",
+  PartialData: 'The source says that some of its data is missing. Check its storage nodes, or run the query by hand.',
+  PodsDown: 'Every pod is restarting or on a lost node, so its load is not demand. See the pods and their events.',
 } satisfies Record<Flaw | 'NoReadyPods', string>;
 
 export const HOLDS = {
@@ -49,12 +53,14 @@ export const HOLDS = {
   NoDemand: 'There is no demand, so the target stays at 0.',
   NoMetrics: 'No metric has a usable value, so the count stays.',
   MetricFailed: 'The load is below the band, but nothing shrinks while a metric is failing.',
-  DoubtfulSamples:
-    'The load is outside the band only if pods that are new, failing, just gone or without a usable sample are taken at face value, so the count stays.',
+  DoubtfulSamples: 'The load reads as outside the band, but that reading is in doubt, so the count stays.',
   UnsafeRemovalOrder:
     'The load is below the band, but some pods are not serving, and a shrink could remove serving ones first (mid-rollout, or in a StatefulSet). Fix those pods, or finish or undo the rollout.',
   ServingPodsBusy:
     'The load is below the band only because some pods are not serving. The serving pods are at or above the desired load, so nothing shrinks.',
+  NoPodServing: 'There is work, and no pod is serving it, so nothing shrinks. See the pods and their events.',
+  GrowthNotHelping:
+    'The load is above the band, but more pods have not lowered it, so growth has stopped. Each pod seems to need this much whatever its share of the work: raise its request or the capacity, or scale on another metric.',
   SamplesPredateShrink:
     'The load is below the band, but its samples began before the last shrink. Waiting for newer ones.',
   ScaleUpStabilized:
@@ -62,6 +68,24 @@ export const HOLDS = {
   ScaleDownStabilized:
     'The load is below the band, but has not been for {n} s of observed time (behavior.scaleDown.stabilizationWindowSeconds).',
 } satisfies Record<HoldReason, string>;
+
+/** The causes behind DoubtfulSamples. */
+export const DOUBTS = {
+  NoSample: 'Some pods have no sample yet.',
+  StaleSample: 'Some of the data is older than maxSampleAgeSeconds.',
+  InvalidSample: 'Some of the values are negative or not numbers.',
+  StartUpSample: 'The CPU of some pods still includes their start-up.',
+  PartialData: 'The source says that some of its data is missing.',
+  PodsDown: 'Some pods are restarting or on a lost node.',
+  FailingPods: 'Some pods are failing, and are idle only because they get no work.',
+  NoPodServing: 'No pod is serving, and traffic may have stopped for that reason.',
+  NewPods: 'Some pods are still warming up, or are newer than the average.',
+  Outlier: 'A few pods report far more than the rest. That counts if it lasts for over a minute.',
+  DrainingPods: 'Deleted pods are still at work, and their work will come to the others.',
+  RemovedPods: 'Some pods have just gone, and their work is in no sample yet.',
+  ExtraPods:
+    'More pods are running than the count asks for, as in a rollout or a canary, and all of their memory counts.',
+} satisfies Record<Exclude<Doubt, HoldReason> | 'NoPodServing', string>;
 
 /** Each follows a "but", and its number is the count that the limit allowed. */
 export const LIMITS = {

@@ -1,7 +1,9 @@
 import { isInBand } from '../tuner/correctness.ts';
 import { bandFor } from './band.ts';
 import type { Decision, HoldReason, Observation, Proposal } from './decision.ts';
+import type { Demand } from './demand.ts';
 import { draw, snapToWhole } from './draws.ts';
+import { checkGrowth } from './growth-checks.ts';
 import type { History } from './history.ts';
 import { clamp, limit, type Limited } from './limits.ts';
 import { estimateDemand, type Estimate } from './estimate.ts';
@@ -22,13 +24,15 @@ interface Cycle {
  */
 export function decide(
   settings: Settings,
-  observation: Observation,
+  seen: Observation,
   past: History,
   random: Random,
 ): { decision: Decision; history: History } {
-  const from = observation.replicas;
+  const from = seen.replicas;
   const band = bandFor(settings, from);
-  const { estimate, history } = estimateDemand(settings, observation, past);
+  const { demands, checks } = checkGrowth(seen, band.epsilon, past.checks);
+  const observation = { ...seen, demands };
+  const { estimate, history } = estimateDemand(settings, observation, { ...past, checks });
   const cycle = { settings, observation, history, epsilon: band.epsilon, random };
   const proposal = propose(cycle, estimate);
   const { to, limitedBy } = applyLimits(cycle, proposal);
@@ -51,24 +55,35 @@ function propose(cycle: Cycle, estimate: Estimate | undefined): Proposal {
       ? drawFor(cycle, pods)
       : hold(cycle, 'ScaleUpStabilized');
   }
-  if (side(cycle, shrinking.now) !== 'below') {
-    return hold(cycle, side(cycle, estimate.pods) === 'inside' ? 'InBand' : 'DoubtfulSamples');
-  }
-  return proposeShrink(cycle, shrinking.stabilized);
+  if (side(cycle, shrinking.now) === 'below') return proposeShrink(cycle, shrinking.stabilized);
+
+  const measured = side(cycle, estimate.pods);
+  if (measured === 'inside') return hold(cycle, 'InBand');
+  const doubt =
+    measured === 'above' ? governing(cycle, 'pods')?.growthDoubt : governing(cycle, 'podsForShrinking')?.shrinkDoubt;
+  return doubt === 'GrowthNotHelping'
+    ? hold(cycle, doubt)
+    : { kind: 'Hold', reason: 'DoubtfulSamples', doubt, replicas };
+}
+
+function governing({ observation }: Cycle, view: 'pods' | 'podsForShrinking'): Demand | undefined {
+  return observation.demands.toSorted((a, b) => b[view] - a[view])[0];
 }
 
 function proposeShrink(cycle: Cycle, pods: number | undefined): Proposal {
   const { demands, failedMetrics, unsafeRemovalOrder } = cycle.observation;
   const lastShrinkMs = cycle.history.lastShrinkMs ?? -Infinity;
   if (failedMetrics > 0) return hold(cycle, 'MetricFailed');
-  if (unsafeRemovalOrder) return hold(cycle, 'UnsafeRemovalOrder');
-  if (demands.some((demand) => demand.servingPodsBusy)) return hold(cycle, 'ServingPodsBusy');
+  const sleeps = pods === 0 && cycle.settings.minReplicas === 0;
+  if (unsafeRemovalOrder && !sleeps) return hold(cycle, 'UnsafeRemovalOrder');
+  const busy = demands.find((demand) => demand.servingPodsBusy);
+  if (busy) return hold(cycle, busy.shrinkDoubt === 'NoPodServing' ? 'NoPodServing' : 'ServingPodsBusy');
   // An average from before the last shrink, summed over the pods that are left, understates the work.
   if (demands.some(({ windowStartMs = Infinity }) => windowStartMs < lastShrinkMs)) {
     return hold(cycle, 'SamplesPredateShrink');
   }
   if (pods === undefined || side(cycle, pods) !== 'below') return hold(cycle, 'ScaleDownStabilized');
-  return pods === 0 && cycle.settings.minReplicas === 0 ? { kind: 'Sleep', replicas: 0 } : drawFor(cycle, pods);
+  return sleeps ? { kind: 'Sleep', replicas: 0 } : drawFor(cycle, pods);
 }
 
 function proposeAtZero(cycle: Cycle, { growing }: Estimate): Proposal {

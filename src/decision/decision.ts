@@ -1,6 +1,6 @@
 /** What goes into a decision and what comes out. Status, events, metrics and the simulator all render these. */
 import type { Band } from './band.ts';
-import type { Demand } from './demand.ts';
+import type { Demand, Doubt } from './demand.ts';
 import type { Draw } from './draws.ts';
 import type { Limited } from './limits.ts';
 
@@ -26,13 +26,15 @@ export type HoldReason =
   | 'DoubtfulSamples'
   | 'UnsafeRemovalOrder'
   | 'ServingPodsBusy'
+  | 'NoPodServing'
+  | 'GrowthNotHelping'
   | 'SamplesPredateShrink'
   | 'ScaleUpStabilized'
   | 'ScaleDownStabilized';
 
 /** What the cycle wants, before limits. */
 export type Proposal =
-  | { readonly kind: 'Hold'; readonly reason: HoldReason; readonly replicas: number }
+  | { readonly kind: 'Hold'; readonly reason: HoldReason; readonly doubt?: Doubt; readonly replicas: number }
   | { readonly kind: 'Draw'; readonly draw: Draw; readonly replicas: number }
   /** The count was outside min and max; every metric is down; demand has come back; demand has gone. */
   | { readonly kind: 'Clamp' | 'Fallback' | 'Wake' | 'Sleep'; readonly replicas: number };

@@ -1,3 +1,4 @@
+import type { GrowthChecks } from './growth-checks.ts';
 import type { Rises } from './headroom.ts';
 import { EMPTY_WINDOW, type Window } from './stabilization.ts';
 
@@ -24,6 +25,7 @@ export interface History {
   readonly blindSinceMs?: number;
   /** Kept only while the scaler has headroom. */
   readonly rises?: Rises;
+  readonly checks?: GrowthChecks;
 }
 
 export const EMPTY_HISTORY: History = { upWindow: EMPTY_WINDOW, downWindow: EMPTY_WINDOW, changes: [] };

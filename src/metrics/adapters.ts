@@ -1,5 +1,5 @@
 /** `type: Pods`, `Object` and `External`: the two APIs that metrics adapters serve. Their items are much alike. */
-import type { MetricSamples, Sample } from '../decision/demand.ts';
+import type { MetricSamples, Sample } from '../decision/samples.ts';
 import { causeOf } from '../kube/errors.ts';
 import { groupOf } from '../kube/resource.ts';
 import { formatSelector, requirementsOf, SelectorError, type LabelSelector } from '../kube/selector.ts';

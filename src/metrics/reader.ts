@@ -1,5 +1,5 @@
 import type { MetricSpec } from '../api/metric-spec.ts';
-import type { MetricSamples } from '../decision/demand.ts';
+import type { MetricSamples } from '../decision/samples.ts';
 import { messageOf } from '../message-of.ts';
 import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters.ts';
 import { quote, SourceError } from './failure.ts';

@@ -1,7 +1,7 @@
 /** What the controller asks of a metric source, and what it gets back. */
 import type { MetricSpec } from '../api/metric-spec.ts';
 import type { SOURCE_PROBLEMS } from '../api/reasons.ts';
-import type { MetricSamples } from '../decision/demand.ts';
+import type { MetricSamples } from '../decision/samples.ts';
 import { parseQuantity } from '../kube/quantity.ts';
 
 /** The field of a metric that goes with its type. */

@@ -1,4 +1,4 @@
-import type { ActivePod } from '../decision/demand.ts';
+import type { ActivePod } from '../decision/samples.ts';
 
 /** Long enough ago for no rule about young pods to apply. */
 const LONG_AGO_MS = -2 * 86_400_000;

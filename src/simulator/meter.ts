@@ -1,4 +1,4 @@
-import type { ActivePod, MetricSamples, Sample } from '../decision/demand.ts';
+import type { ActivePod, MetricSamples, Sample } from '../decision/samples.ts';
 import { seededRandom, type Random } from '../decision/random.ts';
 import type { Model } from './model.ts';
 

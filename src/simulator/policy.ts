@@ -1,4 +1,4 @@
-import type { ActivePod, MetricSamples } from '../decision/demand.ts';
+import type { ActivePod, MetricSamples } from '../decision/samples.ts';
 import type { Random } from '../decision/random.ts';
 
 /** What an autoscaler sees in one cycle. */

@@ -240,7 +240,8 @@ test.concurrent("a marked pod that survives loses its mark, and someone else's c
 test.concurrent.each([
   ['Any', 0],
   ['Drawn', 6],
-])('with victims: %s, %d of the pods that go were marked', async (victims, marked) => {
+  ['Idlest', 0],
+])('with victims: %s and even loads, %d of the pods that go were marked', async (victims, marked) => {
   const pods = { state: 'Ready', terminationSeconds: 600 };
   const { web, start } = await fleet({ replicas: 8, pods, cpu: { total: 1 } }, { victims, periodSeconds: 8 });
   await start();

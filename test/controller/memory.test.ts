@@ -2,10 +2,17 @@ import { describe, expect, test } from '@jest/globals';
 import { afterCount, afterPods, afterUnconfirmedWrite, afterWrite } from '../../src/controller/state/memory.ts';
 import { recall } from '../../src/controller/state/record.ts';
 
+const members = (sparePods, lastRemovalMs = 0, draining = []) => ({
+  pods: Array(5 + sparePods).fill({ state: 'serving' }),
+  draining,
+  scale: { replicas: 5 },
+  lastRemovalMs,
+});
+
 test('a shrink lasts until its last pod goes, and later churn does not prolong it', () => {
   let memory = recall({ observedGeneration: -1 }, 'uid', 0);
   const lastShrinkAfter = (lastRemovalMs, sparePods) => {
-    memory = afterPods(memory, { lastRemovalMs, sparePods }, lastRemovalMs);
+    memory = afterPods(memory, members(sparePods, lastRemovalMs), lastRemovalMs);
     return memory.history.lastShrinkMs;
   };
   ({ memory } = afterCount(memory, 500, 0));
@@ -136,7 +143,6 @@ describe('a zero', () => {
 
 test('a shortage of pods dates from its first cycle, and ends when they are all there', () => {
   let memory = at(5);
-  const shortSince = (sparePods, nowMs) =>
-    (memory = afterPods(memory, { sparePods, lastRemovalMs: 0 }, nowMs)).shortSinceMs;
+  const shortSince = (sparePods, nowMs) => (memory = afterPods(memory, members(sparePods), nowMs)).shortSinceMs;
   expect([shortSince(-2, 1000), shortSince(-1, 2000), shortSince(0, 3000)]).toEqual([1000, 1000, undefined]);
 });

@@ -1,9 +1,10 @@
 import { expect, test } from '@jest/globals';
-import { lifeOf } from '../../src/controller/cache/pod.ts';
+import { deletionCostOf, lifeOf, templateOf } from '../../src/controller/cache/pod.ts';
 
 const at = (seconds) => new Date(seconds * 1000).toISOString();
 const pod = (phase, ready, sinceSeconds, createdSeconds = 0) => ({
   metadata: { creationTimestamp: at(createdSeconds) },
+  spec: {},
   status: {
     phase,
     startTime: at(createdSeconds),
@@ -11,15 +12,81 @@ const pod = (phase, ready, sinceSeconds, createdSeconds = 0) => ({
   },
 });
 
+const withStatus = (raw, fields) => ({ ...raw, status: { ...raw.status, ...fields } });
+const containersReady = (raw) =>
+  withStatus(raw, { conditions: [...raw.status.conditions, { type: 'ContainersReady', status: 'True' }] });
+const running = (seconds) => ({ restartCount: 1, state: { running: { startedAt: at(seconds) } } });
+const backingOff = (seconds) => ({ state: { waiting: {} }, lastState: { terminated: { finishedAt: at(seconds) } } });
+const restarted = (raw, container) => withStatus(raw, { containerStatuses: [{ restartCount: 0 }, container] });
+const deleted = (raw) => ({ ...raw, metadata: { ...raw.metadata, deletionTimestamp: at(1000) } });
+
 test.each([
   ['Running and Ready is serving', [pod('Running', 'True', 5)], 'serving'],
   ['unscheduled is starting', [{ metadata: { creationTimestamp: at(0) }, status: { phase: 'Pending' } }], 'starting'],
   ['unready since its start is starting', [pod('Running', 'False', 30)], 'starting'],
   ['unready since later is failing', [pod('Running', 'False', 31)], 'failing'],
-  ['on a lost node is failing', [pod('Running', 'Unknown', 900)], 'failing'],
+  ['of unknown readiness is down', [pod('Running', 'Unknown', 900)], 'down'],
+  ['unready while its containers are ready is down', [containersReady(pod('Running', 'False', 900))], 'down'],
+  [
+    'the same behind a readiness gate is failing',
+    [{ ...containersReady(pod('Running', 'False', 900)), spec: { readinessGates: [{}] } }],
+    'failing',
+  ],
+  ['unready since a restart is down', [restarted(pod('Running', 'False', 900), running(895))], 'down'],
+  ['waiting to restart is down', [restarted(pod('Running', 'False', 900), backingOff(900))], 'down'],
+  ['unready long after a restart is failing', [restarted(pod('Running', 'False', 900), running(894))], 'failing'],
+  ['Ready after a restart is serving', [restarted(pod('Running', 'True', 900), running(895))], 'serving'],
+  ['restarting and never Ready is starting', [restarted(pod('Running', 'False', 0), running(900))], 'starting'],
+  ['deleted after it served is draining', [deleted(pod('Running', 'True', 5))], 'draining'],
+  ['deleted before it served is not counted', [deleted(pod('Running', 'False', 0))], undefined],
+  ['finished is not counted', [pod('Succeeded', 'False', 900)], undefined],
+  ['evicted by its node is not counted', [pod('Failed', 'False', 900)], undefined],
   ['seen Ready, however briefly, is failing', [pod('Running', 'True', 5), pod('Running', 'False', 10)], 'failing'],
   ['seen never Ready is starting', [pod('Pending', 'False', 0), pod('Running', 'False', 90)], 'starting'],
   ["made under an old pod's name is new", [pod('Running', 'True', 5), pod('Running', 'False', 100, 100)], 'starting'],
 ])('a pod that is %s', (_, sightings, state) => {
-  expect(sightings.reduce((previous, raw) => lifeOf(raw, previous), undefined).state).toBe(state);
+  expect(sightings.reduce((previous, raw) => lifeOf(raw, previous), undefined)?.state).toBe(state);
+});
+
+test("a sidecar's restart is a start, even where the pod never shows as unready", () => {
+  const finished = { restartCount: 1, state: { terminated: { finishedAt: at(990) } } };
+  const raw = withStatus(pod('Running', 'True', 5), { initContainerStatuses: [running(900), finished] });
+  expect(lifeOf(raw, undefined)).toEqual({ state: 'serving', createdMs: 0, startedMs: 900_000, sinceMs: 900_000 });
+});
+
+test('a pod that no node will take is known as such, and a draining one has a deadline', () => {
+  const unscheduled = withStatus(pod('Pending', 'False', 0), {
+    conditions: [{ type: 'PodScheduled', status: 'False' }],
+  });
+  expect(lifeOf(unscheduled, undefined).cause).toBe('Unschedulable');
+  expect(lifeOf(pod('Pending', 'False', 0), undefined).cause).toBeUndefined();
+  expect(lifeOf(deleted(pod('Running', 'True', 5)), undefined).deadlineMs).toBe(1_000_000);
+});
+
+test('requests are those that the pod runs with, and else those of its spec', () => {
+  const requests = (cpu, memory) => ({ requests: { cpu, ...(memory && { memory }) } });
+  const { resources } = templateOf({
+    metadata: {},
+    spec: {
+      resources: requests('8'),
+      containers: [{ name: 'app', resources: requests('4', '1Ki') }, { name: 'bare' }],
+      initContainers: [{ name: 'setup' }, { name: 'proxy', restartPolicy: 'Always', resources: requests('2') }],
+    },
+    status: { resources: requests('3'), containerStatuses: [{ name: 'app', resources: requests('1') }] },
+  });
+  expect(resources).toEqual({
+    containers: [{ name: 'app', cpu: 1, memory: 1024 }, { name: 'bare' }, { name: 'proxy', cpu: 2 }],
+    pod: { cpu: 3 },
+  });
+});
+
+test.each([
+  [undefined, 'none'],
+  ['-2147480000', 'ours'],
+  ['-1', 'first'],
+  ['0', 'theirs'],
+])('a deletion cost of %s is %s', (cost, whose) => {
+  expect(deletionCostOf({ metadata: { annotations: { 'controller.kubernetes.io/pod-deletion-cost': cost } } })).toBe(
+    whose,
+  );
 });

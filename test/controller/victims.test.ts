@@ -3,7 +3,8 @@ import { chooseVictims } from '../../src/controller/apply/victims.ts';
 
 const pod = (name, fields) => ({ name, state: 'serving', deletionCost: 'none', ...fields });
 const four = ['d', 'c', 'b', 'a'].map((name) => pod(name));
-const cpu = new Map(Object.entries({ a: 0.9, b: 0.1, c: 0.2, d: 0.8 }));
+const loads = (byName) => new Map(Object.entries(byName));
+const cpu = loads({ a: 0.9, b: 0.1, c: 0.2, d: 0.8 });
 
 const choose = (policy, to, pods, loads) =>
   chooseVictims(policy, { to, proposal: { kind: 'Draw', draw: { acting: [0, 3] } } }, pods, loads).map(
@@ -13,8 +14,27 @@ const choose = (policy, to, pods, loads) =>
 test.each([
   ['Idlest takes the least loaded', 'Idlest', 2, four, [cpu], ['b', 'c']],
   ['a pod is as busy as its busiest metric', 'Idlest', 3, four, [cpu, new Map([...cpu, ['b', 2]])], ['c']],
-  ['a pod with no sample is not taken for idle', 'Idlest', 3, four, [new Map([['a', 5]])], ['a']],
-  ['Idlest follows the draws without per-pod loads', 'Idlest', 2, four, [], ['a', 'd']],
+  ['a pod with no sample is not taken for idle', 'Idlest', 3, four, [loads({ a: 1, b: 5 })], ['a']],
+  ['Idlest marks none without per-pod loads', 'Idlest', 2, four, [], []],
+  [
+    'a pod that is barely idler is left to Kubernetes',
+    'Idlest',
+    3,
+    four,
+    [loads({ a: 0.61, b: 0.8, c: 0.8, d: 0.8 })],
+    [],
+  ],
+  ['so is one of an idle fleet', 'Idlest', 3, four, [loads({ a: 0.01, b: 0.1, c: 0.1, d: 0.1 })], []],
+  ['only the clearly idler pods are marked', 'Idlest', 2, four, [loads({ a: 0.59, b: 0.79, c: 0.8, d: 0.8 })], ['a']],
+  [
+    "the user's first choice goes in place of ours",
+    'Idlest',
+    3,
+    [...four.slice(1), pod('d', { deletionCost: 'first' })],
+    [cpu],
+    [],
+  ],
+  ['and in place of a drawn pod', 'Drawn', 3, [...four.slice(1), pod('d', { deletionCost: 'first' })], [cpu], []],
   ['Drawn follows the draws', 'Drawn', 2, four, [cpu], ['a', 'd']],
   ['a limited shrink marks only as many as go', 'Drawn', 3, four, [], ['a']],
   [
@@ -25,7 +45,14 @@ test.each([
     [cpu],
     ['b'],
   ],
-  ["someone else's cost is left alone", 'Idlest', 1, [pod('a'), pod('b', { deletionCost: 'theirs' })], [cpu], ['a']],
+  [
+    "someone else's cost is left alone",
+    'Idlest',
+    2,
+    [pod('a'), pod('b', { deletionCost: 'theirs' }), pod('c')],
+    [cpu],
+    ['c'],
+  ],
   ['Any marks nothing', 'Any', 2, four, [cpu], []],
   ['there is nothing to choose on the way to zero', 'Idlest', 0, four, [cpu], []],
 ])('%s', (_, policy, to, pods, loads, victims) => {

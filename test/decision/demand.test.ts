@@ -21,7 +21,7 @@ test.each([
   ['so does one with a negative sample', pods(1, -1), [0.8, 1.3]],
   ['so does one with an infinite sample', pods(1, Infinity), [0.8, 1.3]],
   ['so does a young one whose CPU covers its start', pods(1, 3, { age: 290, ready: 200, window: 201 }), [0.8, 1.3]],
-  ['but not an old one that was lately unready', pods(1, 3, { age: 301, ready: 200, window: 201 }), [3.8, 3.8]],
+  ['but not an old one that was lately unready', pods(1, 2, { age: 301, ready: 200, window: 201 }), [2.8, 2.8]],
 ])('%s', (_, third, expected) => {
   expect(work([...two, ...third])).toEqual(expected);
 });
@@ -100,10 +100,10 @@ test.each([
 });
 
 test.each([
-  ['samples', { pods: pods(2, 0.4, { window: 60 }) }],
-  ['an average', { average: 0.4, window: 60, pods: two }],
-])('for %s from before a removal, each missing pod counts as L0, once', (_, reading) => {
-  expect(work({ ...reading, unseenPods: 1, lastRemoval: 59 }, 6)).toEqual([0.8, 2.8]);
-  expect(work({ ...reading, unseenPods: 1, lastRemoval: 60 }, 6)).toEqual([0.8, 1.3]);
+  ['samples', { pods: pods(2, 0.4, { window: 60 }) }, 60],
+  ['an average, which may be warmUpSeconds late,', { average: 0.4, window: 60, pods: two }, 240],
+])('for %s from before a removal, each missing pod counts as L0, once', (_, reading, seconds) => {
+  expect(work({ ...reading, unseenPods: 1, lastRemoval: seconds - 1 }, 6)).toEqual([0.8, 2.8]);
+  expect(work({ ...reading, unseenPods: 1, lastRemoval: seconds }, 6)).toEqual([0.8, 1.3]);
   expect(work({ ...reading, lastRemoval: 59 }, 1)).toEqual([0.8, 0.8]);
 });

@@ -17,8 +17,12 @@ export function settingsOf(spec = {}) {
 }
 
 /** `count` pods at this load, or with no sample if it is undefined. Times are seconds before the cycle. */
-export function pods(count, load, { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0 } = {}) {
-  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window }));
+export function pods(
+  count,
+  load,
+  { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0, writtenOff } = {},
+) {
+  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window, writtenOff }));
 }
 
 /** A metric is a function from the replica count to what it reads: pods, `{total}`, `{average}` or undefined. */
@@ -33,8 +37,11 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
     replicas,
     unseenPods: reading.unseenPods ?? 0,
     lastRemovalMs: nowMs - (reading.lastRemoval ?? Infinity) * 1000,
-    pods: members.map(({ state, age, ready }) => ({
+    lows: reading.lows?.map(([pods, secondsAgo]) => ({ pods, untilMs: nowMs - secondsAgo * 1000 })),
+    wokeMs: reading.woke === undefined ? undefined : nowMs - reading.woke * 1000,
+    pods: members.map(({ state, age, ready, writtenOff }) => ({
       state,
+      writtenOff,
       startedMs: nowMs - age * 1000,
       sinceMs: nowMs - ready * 1000,
     })),
@@ -42,7 +49,12 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
   const kind = 'total' in reading ? 'total' : 'average';
   const metric =
     kind in reading
-      ? { kind, sample: sample({ ...reading, load: reading[kind] }) }
+      ? {
+          kind,
+          sample: sample({ ...reading, load: reading[kind] }),
+          parts: reading.parts?.map(sample),
+          partial: reading.partial,
+        }
       : { kind: 'perPod', isCpu: reading.isCpu ?? true, isMemory: reading.isMemory, samples: members.map(sample) };
   return demandOf(metric, fleet, settings, nowMs);
 }

@@ -4,7 +4,7 @@
  */
 import { listPages } from '../../kube/watch/list-pages.ts';
 import { resourcePath } from '../../kube/resource.ts';
-import { isLive, lifeOf, type RawPod } from '../cache/pod.ts';
+import { lifeOf, type RawPod } from '../cache/pod.ts';
 import { PODS } from '../cache/pods.ts';
 import type { Context } from '../context.ts';
 import type { Snapshot } from '../observe/observe.ts';
@@ -24,7 +24,8 @@ export async function confirmPods(
   let agrees = true;
   const compare = (raw: RawPod): void => {
     const cached = pods.get(raw.metadata.name);
-    if (isLive(raw) && lifeOf(raw, cached).state !== cached?.state) agrees = false;
+    const life = lifeOf(raw, cached);
+    if (life && life.state !== cached?.state) agrees = false;
   };
   return listPages(client, { path, query: { labelSelector: selector.text }, signal }, (raw) =>
     compare(raw as RawPod),

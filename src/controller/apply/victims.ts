@@ -3,8 +3,14 @@ import type { Decision } from '../../decision/decision.ts';
 import type { Pod } from '../cache/pod.ts';
 
 /**
- * The pods that should go in a shrink, best first. A ReplicaSet removes pods that are not serving before it
- * looks at deletion costs, so only serving pods are chosen. So is no pod that has someone else's cost.
+ * A mark overrides Kubernetes' own choice, which keeps pods spread over nodes. So it needs a pod that is clearly idler
+ * than those that stay: by this share of their load, and of the desired load.
+ */
+const IDLER_BY = { share: 0.25, ofDesired: 0.1 };
+
+/**
+ * The pods that should go in a shrink, best first. A ReplicaSet removes pods that are not serving before it looks at
+ * deletion costs, so only serving pods are chosen. Someone else's cost stands: their first choices go ahead of ours.
  *
  * `loads` holds, for each per-pod metric, the pods' loads over that metric's desired load.
  */
@@ -15,20 +21,24 @@ export function chooseVictims<Member extends Pick<Pod, 'name' | 'state' | 'delet
   loads: readonly ReadonlyMap<string, number>[],
 ): Member[] {
   if (policy === 'Any' || to === 0) return [];
-  const needed = Math.max(0, pods.filter(({ state }) => state === 'serving').length - to);
-  const ranked = policy === 'Idlest' && loads.length > 0 ? idlestFirst(pods, loads) : drawn(pods, proposal);
-  return ranked.filter((pod) => pod.state === 'serving' && pod.deletionCost !== 'theirs').slice(0, needed);
-}
+  const staying = pods.filter(({ state, deletionCost }) => state === 'serving' && deletionCost !== 'first');
+  const needed = Math.max(0, staying.length - to);
+  const candidates = new Set(staying.filter(({ deletionCost }) => deletionCost !== 'theirs'));
+  if (policy === 'Drawn')
+    return drawn(pods, proposal)
+      .filter((pod) => candidates.has(pod))
+      .slice(0, needed);
 
-/** A pod is as busy as its busiest metric. One that lacks a sample is not known to be idle. */
-function idlestFirst<Member extends { name: string }>(
-  pods: readonly Member[],
-  loads: readonly ReadonlyMap<string, number>[],
-): Member[] {
-  return pods
-    .map((pod) => ({ pod, load: Math.max(...loads.map((byName) => byName.get(pod.name) ?? Number.MAX_VALUE)) }))
-    .sort((a, b) => a.load - b.load)
-    .map(({ pod }) => pod);
+  // A pod is as busy as its busiest metric. One that lacks a sample is not known to be idle.
+  const ranked = staying
+    .map((pod) => ({ pod, load: Math.max(...loads.map((byName) => byName.get(pod.name) ?? NaN)) }))
+    .filter(({ load }) => load >= 0)
+    .sort((a, b) => a.load - b.load);
+  const idlest = new Set(ranked.filter(({ pod }) => candidates.has(pod)).slice(0, needed));
+  const others = ranked.filter((each) => !idlest.has(each));
+  const mean = others.reduce((sum, { load }) => sum + load, 0) / others.length;
+  const threshold = mean - Math.max(IDLER_BY.share * mean, IDLER_BY.ofDesired);
+  return [...idlest].filter(({ load }) => load < threshold).map(({ pod }) => pod);
 }
 
 /** The draws number the pods in the order of their names. */

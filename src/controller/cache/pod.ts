@@ -1,4 +1,5 @@
 /** The little that the operator keeps of a pod. */
+import type { ActivePod } from '../../decision/samples.ts';
 import { parseQuantity } from '../../kube/quantity.ts';
 import type { PodResources, Requests } from '../../metrics/reading.ts';
 import { controllerOf, type Listed } from './watches.ts';
@@ -9,6 +10,8 @@ export const VICTIM_COST = '-2147480000';
 
 /** The kubelet first reports Ready=False as it starts a pod. A later transition means that it was Ready before. */
 const FIRST_REPORT_MS = 30_000;
+/** The kubelet may report a pod unready this long after the restart that made it so. */
+const REPORT_LAG_MS = 5000;
 
 interface RawResources {
   readonly requests?: { readonly cpu?: string; readonly memory?: string };
@@ -20,12 +23,28 @@ interface RawContainer {
   readonly resources?: RawResources;
 }
 
+interface RawContainerStatus {
+  readonly name: string;
+  readonly restartCount?: number;
+  readonly resources?: RawResources;
+  readonly state?: { running?: { startedAt?: string }; terminated?: { finishedAt?: string } };
+  readonly lastState?: { terminated?: { finishedAt?: string } };
+}
+
 export interface RawPod extends Listed {
-  readonly spec: { containers: RawContainer[]; initContainers?: RawContainer[]; resources?: RawResources };
+  readonly spec: {
+    containers: RawContainer[];
+    initContainers?: RawContainer[];
+    resources?: RawResources;
+    readinessGates?: unknown[];
+  };
   readonly status?: {
     phase?: string;
     startTime?: string;
     conditions?: { type: string; status: string; lastTransitionTime?: string | null }[];
+    containerStatuses?: RawContainerStatus[];
+    initContainerStatuses?: RawContainerStatus[];
+    resources?: RawResources;
   };
 }
 
@@ -36,60 +55,104 @@ export interface PodTemplate {
   readonly resources: PodResources;
 }
 
-export interface PodLife {
-  readonly state: 'starting' | 'serving' | 'failing';
+export interface PodLife extends Omit<ActivePod, 'state'> {
+  readonly state: ActivePod['state'] | 'starting';
+  readonly cause?: 'Unschedulable' | 'NodeLost';
   readonly createdMs: number;
-  readonly startedMs: number;
-  /** When the Ready condition last changed. */
-  readonly sinceMs: number;
+  /** When a draining pod's grace period ends. */
+  readonly deadlineMs?: number;
 }
+
+/** Someone else's cost either puts the pod `first` in line to go, or does not: then it is just `theirs`. */
+type DeletionCost = 'none' | 'ours' | 'first' | 'theirs';
 
 export interface Pod extends PodTemplate, PodLife {
   readonly name: string;
   readonly resourceVersion: string;
-  readonly deletionCost: 'none' | 'ours' | 'theirs';
+  readonly deletionCost: DeletionCost;
 }
 
-/** Terminating and finished pods do not count. */
-export function isLive({ metadata, status }: RawPod): boolean {
-  return metadata.deletionTimestamp === undefined && status?.phase !== 'Succeeded' && status?.phase !== 'Failed';
-}
-
-/** Pods keep no history, so what the operator saw of this pod before outranks a guess from its timestamps. */
-export function lifeOf({ metadata, status = {} }: RawPod, previous: PodLife | undefined): PodLife {
-  const ready = status.conditions?.find(({ type }) => type === 'Ready');
+/**
+ * Nothing for a pod that has finished, or that was deleted before it was ever Ready. Pods keep no history, so what the
+ * operator saw of this pod before outranks a guess from its timestamps.
+ */
+export function lifeOf(raw: RawPod, previous: PodLife | undefined): PodLife | undefined {
+  const { metadata, status = {} } = raw;
+  if (status.phase === 'Succeeded' || status.phase === 'Failed') return undefined;
+  const ready = conditionOf(raw, 'Ready');
   const createdMs = Date.parse(metadata.creationTimestamp);
-  const startedMs = status.startTime ? Date.parse(status.startTime) : createdMs;
-  const sinceMs = ready?.lastTransitionTime ? Date.parse(ready.lastTransitionTime) : startedMs;
+  const firstStartMs = status.startTime ? Date.parse(status.startTime) : createdMs;
+  const changedMs = ready?.lastTransitionTime ? Date.parse(ready.lastTransitionTime) : firstStartMs;
+  const serving = status.phase === 'Running' && ready?.status === 'True';
   const wasReady =
     previous?.createdMs === createdMs
       ? previous.state !== 'starting'
-      : status.phase !== 'Pending' && sinceMs - startedMs > FIRST_REPORT_MS;
-  const serving = status.phase === 'Running' && ready?.status === 'True';
-  return { state: serving ? 'serving' : wasReady ? 'failing' : 'starting', createdMs, startedMs, sinceMs };
+      : status.phase !== 'Pending' && changedMs - firstStartMs > FIRST_REPORT_MS;
+  const deadlineMs = metadata.deletionTimestamp === undefined ? undefined : Date.parse(metadata.deletionTimestamp);
+  if (!serving && !wasReady) {
+    if (deadlineMs !== undefined) return undefined;
+    const cause = conditionOf(raw, 'PodScheduled')?.status === 'False' ? 'Unschedulable' : undefined;
+    return { state: 'starting', cause, createdMs, startedMs: firstStartMs, sinceMs: changedMs };
+  }
+
+  const restartMs = Math.max(...containerStatuses(raw).map(restartOf));
+  const life = { createdMs, startedMs: Math.max(firstStartMs, restartMs), sinceMs: changedMs };
+  if (deadlineMs !== undefined) return { ...life, state: 'draining', deadlineMs };
+  // A pod without a readiness probe may restart and never show as unready.
+  if (serving) return { ...life, state: 'serving', sinceMs: Math.max(changedMs, restartMs) };
+  // When a node stops reporting, Kubernetes marks its pods unready and leaves their containers as they were.
+  const isUnreported = conditionOf(raw, 'ContainersReady')?.status === 'True' && !raw.spec.readinessGates?.length;
+  if (isUnreported || ready?.status === 'Unknown') return { ...life, state: 'down', cause: 'NodeLost' };
+  return { ...life, state: restartMs >= changedMs - REPORT_LAG_MS ? 'down' : 'failing' };
 }
 
-export function deletionCostOf({ metadata }: RawPod): Pod['deletionCost'] {
+function conditionOf(
+  { status }: RawPod,
+  type: string,
+): { status: string; lastTransitionTime?: string | null } | undefined {
+  return status?.conditions?.find((condition) => condition.type === type);
+}
+
+function containerStatuses({ status }: RawPod): RawContainerStatus[] {
+  // An init container that has finished has no part in the pod's life.
+  const sidecars = status?.initContainerStatuses?.filter(({ state }) => state?.terminated === undefined) ?? [];
+  return [...(status?.containerStatuses ?? []), ...sidecars];
+}
+
+/** When a container last began anew, or ended so that it will. */
+function restartOf({ restartCount, state, lastState }: RawContainerStatus): number {
+  const ended = (state?.terminated ?? lastState?.terminated)?.finishedAt;
+  const time = (restartCount ? state?.running?.startedAt : undefined) ?? ended;
+  return time ? Date.parse(time) : -Infinity;
+}
+
+export function deletionCostOf({ metadata }: RawPod): DeletionCost {
   const cost = metadata.annotations?.[DELETION_COST];
   if (cost === undefined) return 'none';
-  return cost === VICTIM_COST ? 'ours' : 'theirs';
+  return cost === VICTIM_COST ? 'ours' : Number(cost) < 0 ? 'first' : 'theirs';
 }
 
 export function templateOf(raw: RawPod): PodTemplate {
   const { containers, initContainers = [], resources } = raw.spec;
   const sidecars = initContainers.filter(({ restartPolicy }) => restartPolicy === 'Always');
   const owner = controllerOf(raw);
+  const statuses = containerStatuses(raw);
   return {
     ownerUid: owner?.uid ?? '',
     ownerKind: owner?.kind ?? '',
     resources: {
-      containers: [...containers, ...sidecars].map(({ name, resources }) => ({ name, ...requestsOf(resources) })),
-      pod: resources?.requests && requestsOf(resources),
+      containers: [...containers, ...sidecars].map(({ name, resources }) => ({
+        name,
+        ...requestsOf(resources, statuses.find((status) => status.name === name)?.resources),
+      })),
+      pod: resources?.requests && requestsOf(resources, raw.status?.resources),
     },
   };
 }
 
-function requestsOf({ requests: { cpu, memory } = {} }: RawResources = {}): Requests {
+/** A resize changes the spec at once, and may never be granted. The status has what the pod runs with. */
+function requestsOf(spec: RawResources | undefined, status: RawResources | undefined): Requests {
+  const { cpu, memory } = { ...spec?.requests, ...status?.requests };
   return {
     cpu: cpu === undefined ? undefined : parseQuantity(cpu),
     memory: memory === undefined ? undefined : parseQuantity(memory),

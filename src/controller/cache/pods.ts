@@ -2,16 +2,16 @@ import { matches, parseSelector, requiredLabels, type Requirement } from '../../
 import type { WatchCache } from '../../kube/watch/watch-cache.ts';
 import type { Selector } from '../../metrics/reading.ts';
 import { MultiMap } from './multi-map.ts';
-import { deletionCostOf, isLive, lifeOf, templateOf, type Pod, type PodTemplate, type RawPod } from './pod.ts';
+import { deletionCostOf, lifeOf, templateOf, type Pod, type PodTemplate, type RawPod } from './pod.ts';
 import type { Watches } from './watches.ts';
 
 export const PODS = { group: '', version: 'v1', plural: 'pods' } as const;
 
-/** The live pods that one selector picks in one namespace. */
+/** The pods that one selector picks in one namespace. */
 export interface PodGroup {
   readonly selector: Selector;
   readonly pods: ReadonlyMap<string, Pod>;
-  /** When a pod that was or had been Ready last left. */
+  /** When a pod that was or had been Ready last began to drain, or went. */
   readonly lastRemovalMs: number;
 }
 
@@ -47,9 +47,10 @@ export class Pods {
       trim: (raw, previous) => this.trim(raw, previous),
       onChange: (current, previous) => {
         if (previous) {
+          const leaves = current === undefined || (current.state === 'draining' && previous.state !== 'draining');
           for (const group of previous.groups) {
             group.pods.delete(previous.name);
-            if (current === undefined && previous.state !== 'starting') group.lastRemovalMs = Date.now();
+            if (leaves && previous.state !== 'starting') group.lastRemovalMs = Date.now();
           }
         }
         if (current) for (const group of current.groups) group.pods.set(current.name, current);
@@ -120,19 +121,19 @@ export class Pods {
   }
 
   private trim(raw: RawPod, previous: Member | undefined): Member | undefined {
-    if (!isLive(raw)) return undefined;
     const { namespace, name, resourceVersion, labels = {} } = raw.metadata;
     const groups = anchorsOf(namespace, labels)
       .flatMap((anchor) => [...this.byAnchor.get(anchor)])
       .filter(({ requirements }) => matches(requirements, labels));
     const [first] = groups;
-    if (first === undefined) return undefined;
+    const life = first && lifeOf(raw, previous);
+    if (first === undefined || life === undefined) return undefined;
 
     const template = templateOf(raw);
     const json = JSON.stringify(template);
     if (first.lastTemplate?.json !== json) first.lastTemplate = { json, template };
     const { ownerUid, ownerKind, resources } = first.lastTemplate.template;
-    const { state, createdMs, startedMs, sinceMs } = lifeOf(raw, previous);
+    const { state, cause, createdMs, startedMs, sinceMs, deadlineMs } = life;
     return {
       name,
       resourceVersion,
@@ -140,9 +141,11 @@ export class Pods {
       ownerKind,
       resources,
       state,
+      cause,
       createdMs,
       startedMs,
       sinceMs,
+      deadlineMs,
       deletionCost: deletionCostOf(raw),
       // Never the filtered array itself, which keeps spare room for 16 more.
       groups: groups.length === 1 ? (first.alone ??= [first]) : groups.slice(),

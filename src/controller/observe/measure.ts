@@ -1,15 +1,16 @@
 /** Reads a scaler's metrics and turns each into demand, or into the reason why it has none. */
 import { isPerPod, type MetricSpec } from '../../api/metric-spec.ts';
 import { why, type Why } from '../../api/reasons.ts';
-import { demandOf, flawOf, type ActivePod, type Demand } from '../../decision/demand.ts';
+import { demandOf, type Demand } from '../../decision/demand.ts';
 import { isOutOfBounds } from '../../decision/limits.ts';
+import { flawOf, type ActivePod, type Flaw, type Fleet, type MetricSamples } from '../../decision/samples.ts';
 import type { Settings } from '../../decision/settings.ts';
-import type { MetricReader } from '../../metrics/reading.ts';
+import type { MetricReader, MetricRequest } from '../../metrics/reading.ts';
 import type { Pod } from '../cache/pod.ts';
-import type { Target } from './target.ts';
 
-export type Measurement = { readonly metric: MetricSpec; readonly desiredLoad: number } & (
+export type Measurement = { readonly metric: MetricSpec; readonly desiredLoad: number; readonly problem?: Why } & (
   | {
+      /** It has a problem too if only a part of its data is usable. */
       readonly kind: 'measured';
       readonly demand: Demand;
       /** For a per-pod metric: each pod's load over this metric's desired load. */
@@ -22,39 +23,41 @@ export type Measurement = { readonly metric: MetricSpec; readonly desiredLoad: n
 
 export async function measure(
   reader: MetricReader,
-  { namespace, dueMs: nextReadMs }: { namespace: string; dueMs: number },
+  where: Pick<MetricRequest, 'namespace' | 'selector' | 'nextReadMs'>,
   metrics: readonly MetricSpec[],
   settings: Settings,
-  target: Target,
+  fleet: Fleet<Pod & ActivePod>,
 ): Promise<Measurement[]> {
-  const { replicas, statusReplicas } = target.scale;
-  const pods = target.pods.filter((pod): pod is Pod & ActivePod => pod.state !== 'starting');
-  const unseenPods = Math.max(0, Math.min(replicas, statusReplicas) - target.pods.length);
-  const fleet = { replicas, pods, unseenPods, lastRemovalMs: target.group.lastRemovalMs };
-  const request = { namespace, selector: target.group.selector, pods, timeoutMs: patienceMs(settings, replicas) };
+  const { replicas, pods } = fleet;
+  const { maxSampleAgeSeconds } = settings;
+  const request = { ...where, pods, timeoutMs: patienceMs(settings, replicas) };
+  const noneReady = pods.every(({ state }) => state === 'draining');
 
   const measureOne = async (metric: MetricSpec): Promise<Measurement> => {
     const desiredLoad = metric.desiredLoad ?? settings.desiredLoad;
     const failed = (problem: Why): Measurement => ({ metric, desiredLoad, kind: 'failed', problem });
     if (isPerPod(metric) && replicas === 0) return { metric, desiredLoad, kind: 'idle' };
-    if (isPerPod(metric) && pods.length === 0) return failed(why('NoReadyPods'));
+    if (isPerPod(metric) && noneReady) return failed(why('NoReadyPods'));
 
-    const reading = await reader.read({ ...request, metric, nextReadMs });
+    const reading = await reader.read({ ...request, metric });
     if (reading.kind === 'failed') return failed(reading);
-    const rules = { ...settings, desiredLoad };
     const nowMs = Date.now();
-    const demand = demandOf(reading, fleet, rules, nowMs);
-    if (demand.kind === 'unusable') {
-      const reason = pods.length === 0 && demand.flaw === 'NoSample' ? 'NoReadyPods' : demand.flaw;
-      return failed(why(reason, { n: settings.maxSampleAgeSeconds }));
-    }
-    if (reading.kind !== 'perPod') return { metric, desiredLoad, kind: 'measured', demand };
+    const demand = demandOf(reading, fleet, { ...settings, desiredLoad }, nowMs);
+    const flawed = (flaw: Flaw): Why =>
+      why(flaw, {
+        detail: flaw === 'StaleSample' ? staleAge(reading, maxSampleAgeSeconds, nowMs) : undefined,
+        n: maxSampleAgeSeconds,
+      });
+    if (demand.kind === 'unusable')
+      return failed(noneReady && demand.flaw === 'NoSample' ? why('NoReadyPods') : flawed(demand.flaw));
+    if (reading.kind !== 'perPod')
+      return { metric, desiredLoad, kind: 'measured', demand, problem: demand.flaw && flawed(demand.flaw) };
 
     const podLoads = (): Map<string, number> =>
       new Map(
         pods.flatMap((pod, index) => {
-          const sample = reading.samples[index];
-          const usable = sample && !flawOf(sample, rules, nowMs, reading.isCpu ? pod : undefined);
+          const sample = pod.state === 'serving' ? reading.samples[index] : undefined;
+          const usable = sample && !flawOf(sample, maxSampleAgeSeconds, nowMs, reading.isCpu ? pod : undefined);
           return usable ? [[pod.name, sample.load / desiredLoad] as const] : [];
         }),
       );
@@ -67,4 +70,13 @@ export async function measure(
 function patienceMs(settings: Settings, replicas: number): number {
   if (isOutOfBounds(settings, replicas)) return 1500;
   return Math.min(10_000, Math.max(5000, Math.round((settings.periodSeconds * 2000) / 3)));
+}
+
+/** The age of the newest sample that is too old, which tells the user how far to raise the limit. */
+function staleAge(reading: MetricSamples, maxAgeSeconds: number, nowMs: number): string {
+  const samples = reading.kind === 'perPod' ? reading.samples : (reading.parts ?? [reading.sample]);
+  const ages = samples.map((sample) => (nowMs - (sample?.timeMs ?? nowMs)) / 1000);
+  const seconds = ages.reduce((least, age) => (age > maxAgeSeconds ? Math.min(least, age) : least), Infinity);
+  const what = reading.kind !== 'perPod' && samples.length > 1 ? 'A series' : 'The data';
+  return `${what} is ${Math.round(seconds)} s old.`;
 }

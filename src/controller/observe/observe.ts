@@ -8,6 +8,7 @@ import type { Context } from '../context.ts';
 import { afterCount, afterPods, type Memory } from '../state/memory.ts';
 import { lastKnownCount, recall } from '../state/record.ts';
 import type { ScalerState } from '../state/scaler-state.ts';
+import { fleetOf } from './fleet.ts';
 import { measure, type Measurement } from './measure.ts';
 import { hasUnsafeRemovalOrder } from './removal-order.ts';
 import { findTarget, type Target } from './target.ts';
@@ -39,12 +40,15 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
   const { replicas, uid } = target.scale;
   const remembered = state.memory?.uid === uid ? state.memory : recall(state.status, uid, Date.now());
   const { overwrittenReplicas, memory: counted } = afterCount(remembered, replicas, Date.now());
-  const memory = afterPods(
-    counted,
-    { sparePods: pods.length - replicas, lastRemovalMs: group.lastRemovalMs },
-    Date.now(),
+  const memory = afterPods(counted, target, Date.now());
+  const where = { namespace: scaler.namespace, selector: group.selector, nextReadMs: state.dueMs };
+  const measurements = await measure(
+    context.metrics,
+    where,
+    spec.metrics,
+    settings,
+    fleetOf(target, memory, Date.now()),
   );
-  const measurements = await measure(context.metrics, state, spec.metrics, settings, target);
   const rollingOut = cache.workloads.isRollingOut(uid);
   const observation = {
     nowMs: Date.now(),

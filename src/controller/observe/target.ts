@@ -26,8 +26,11 @@ interface Located {
 
 export interface Target extends Located {
   readonly group: PodGroup;
-  /** The live pods that the target owns. */
+  /** The pods that the target owns and keeps. */
   readonly pods: readonly Pod[];
+  /** Those that it has deleted, and that may still be at work. */
+  readonly draining: readonly Pod[];
+  readonly lastRemovalMs: number;
 }
 
 /** `expectedReplicas` is the count that the last cycle left. A cache that disagrees may be behind that write. */
@@ -111,8 +114,10 @@ async function withPods({ cache }: Context, scaler: Scaler, located: Located): P
     // The scaler may have gone while its target was being read.
     if (cache.scalers.get(scaler.key) === undefined) cache.pods.release(scaler.key);
     const selected = [...group.pods.values()];
-    const pods = located.kind ? selected.filter(({ ownerUid }) => cache.workloads.owns(uid, ownerUid)) : selected;
-    return { ...located, group, pods };
+    const owned = located.kind ? selected.filter(({ ownerUid }) => cache.workloads.owns(uid, ownerUid)) : selected;
+    const pods = owned.filter(({ state }) => state !== 'draining');
+    const draining = owned.filter(({ deadlineMs }) => deadlineMs !== undefined && deadlineMs > Date.now());
+    return { ...located, group, pods, draining, lastRemovalMs: group.lastRemovalMs };
   } catch (error) {
     if (!(error instanceof SelectorError)) return staleness(PODS, error);
     return { reason: 'InvalidSelector', message: `The target's /scale has an unreadable selector: ${error.message}` };

@@ -1,12 +1,12 @@
 import { metricName } from '../../api/metric-spec.ts';
 import { STALLING, why, type Why } from '../../api/reasons.ts';
 import type { ConditionUpdate, DecisionRecord, ScalerStatus } from '../../api/status.ts';
+import { START_UP_MS } from '../../decision/samples.ts';
 import type { Decided } from '../apply/apply.ts';
+import { isStuck } from '../observe/fleet.ts';
 import type { Snapshot } from '../observe/observe.ts';
 import { claimsZero, zeroCondition } from '../state/record.ts';
 import { describeChange, describeHold, restraintOf } from './wording.ts';
-
-const START_UP_PATIENCE_MINUTES = 5;
 
 function condition(type: string, status: ConditionUpdate['status'], { reason, message }: Why): ConditionUpdate {
   return { type, status, reason, message };
@@ -28,8 +28,9 @@ export function conditionsWithout(problem: Why, before: ScalerStatus): Condition
 export function conditionsOf(cycle: Decided, latest: DecisionRecord | undefined): ConditionUpdate[] {
   const { snapshot, decision, result, memory } = cycle;
   const metricProblem = metricProblemOf(snapshot);
-  const problem = result.kind === 'Blocked' ? result.problem : metricProblem;
   const restraint = restraintOf(snapshot.settings, decision);
+  const futile = restraint?.reason === 'GrowthNotHelping' ? restraint : undefined;
+  const problem = result.kind === 'Blocked' ? result.problem : (metricProblem ?? futile);
   const summary = summarize(cycle);
   const unable = result.kind === 'Paused' || result.kind === 'DryRun' || result.kind === 'Blocked';
   return [
@@ -80,23 +81,23 @@ function scalingActive({ snapshot, decision: { proposal } }: Decided, problem: W
 }
 
 function metricProblemOf({ measurements, observation }: Snapshot): Why | undefined {
-  const failures = measurements.filter((each) => each.kind === 'failed');
+  const failures = measurements.flatMap(({ metric, problem }) => (problem ? { metric, problem } : []));
   const [first] = failures;
   if (first === undefined) return undefined;
   const causes = failures.map(
     ({ metric, problem }) => `${metric.type} metric "${metricName(metric)}": ${problem.message}`,
   );
-  if (observation.demands.length > 0) causes.push('The other metrics can still grow the fleet, but nothing shrinks.');
+  if (observation.demands.length > 0) causes.push('The usable data can still grow the fleet, but nothing shrinks.');
   return { ...first.problem, message: causes.join(' ') };
 }
 
 /** Tells of ordered pods that have long failed to start, or to exist. */
 function podsStarted({ target: { pods }, memory, observation: { nowMs, replicas } }: Snapshot): ConditionUpdate[] {
-  const longAgoMs = nowMs - START_UP_PATIENCE_MINUTES * 60_000;
-  const late = pods.filter((pod) => pod.state === 'starting' && Math.min(pod.createdMs, pod.startedMs) < longAgoMs);
+  const longAgoMs = nowMs - START_UP_MS;
+  const late = pods.filter((pod) => isStuck(pod, nowMs));
   const stuck = late.length + ((memory.shortSinceMs ?? nowMs) < longAgoMs ? replicas - pods.length : 0);
   if (stuck === 0) return [];
-  const detail = `Ordered pods that have not started after ${START_UP_PATIENCE_MINUTES} minutes: ${stuck}.`;
+  const detail = `Ordered pods that have not started after ${START_UP_MS / 60_000} minutes: ${stuck}.`;
   return [condition('PodsStarted', 'False', why('PodsNotStarting', { detail }))];
 }
 

@@ -39,7 +39,7 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
   const past = pastOf(before, snapshot.memory.uid);
   const decisions = decisionsAfter(past.decisions, outcome, nowMs);
   const pods = { serving: 0, starting: 0, failing: 0 };
-  for (const { state } of snapshot.target.pods) pods[state]++;
+  for (const { state } of snapshot.target.pods) pods[state === 'serving' || state === 'starting' ? state : 'failing']++;
   return {
     observedGeneration: generation,
     targetUID: snapshot.memory.uid,

@@ -1,12 +1,13 @@
 /** A decision in words, for conditions, events and logs. */
-import { why, type Why } from '../../api/reasons.ts';
-import type { Decision, HoldReason } from '../../decision/decision.ts';
+import { DOUBTS, why, type Why } from '../../api/reasons.ts';
+import type { Decision, Proposal } from '../../decision/decision.ts';
 import type { Settings } from '../../decision/settings.ts';
 import { roundDelta, roundLoad, roundProbability } from './numbers.ts';
 
-function held(reason: HoldReason, { behavior }: Settings): Why {
+function held({ reason, doubt }: Extract<Proposal, { kind: 'Hold' }>, { behavior }: Settings): Why {
+  const detail = doubt === undefined || doubt === 'GrowthNotHelping' ? undefined : DOUBTS[doubt];
   const rules = reason === 'ScaleUpStabilized' ? behavior.scaleUp : behavior.scaleDown;
-  return why(reason, { n: rules.stabilizationWindowSeconds });
+  return why(reason, { detail, n: rules.stabilizationWindowSeconds });
 }
 
 /** What kept the count from following the load, if anything did. */
@@ -18,13 +19,13 @@ export function restraintOf(settings: Settings, { proposal, limitedBy, from, to 
   if (proposal.kind !== 'Hold' || ['InBand', 'NoDemand', 'NoMetrics', 'ScalingDisabled'].includes(proposal.reason)) {
     return undefined;
   }
-  return held(proposal.reason, settings);
+  return held(proposal, settings);
 }
 
 /** Why the count stays as it is. */
 export function describeHold(settings: Settings, decision: Decision): Why {
   const { proposal, from } = decision;
-  if (proposal.kind === 'Hold') return held(proposal.reason, settings);
+  if (proposal.kind === 'Hold') return held(proposal, settings);
   const restraint = restraintOf(settings, decision);
   if (restraint) return restraint;
   if (proposal.kind === 'Draw' && proposal.draw.kind === 'Independent') return why('NoPodActed');
@@ -68,6 +69,6 @@ function causeOf(settings: Settings, decision: Decision): string {
     case 'Sleep':
       return 'there is no demand';
     case 'Hold':
-      return held(proposal.reason, settings).message;
+      return held(proposal, settings).message;
   }
 }

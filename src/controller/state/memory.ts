@@ -1,6 +1,8 @@
 /** What the operator remembers of a target between cycles. It is a value: each function here returns the next one. */
 import type { Decision } from '../../decision/decision.ts';
 import { recordChange, type History } from '../../decision/history.ts';
+import type { Fleet } from '../../decision/samples.ts';
+import type { PodLife } from '../cache/pod.ts';
 
 /** The API server works on a request for at most this long, whether or not its client still waits. */
 const MAX_REQUEST_MS = 60_000;
@@ -19,6 +21,15 @@ export interface Memory {
   readonly finishedShrinkMs?: number;
   /** Since when the target has had fewer pods than replicas. */
   readonly shortSinceMs?: number;
+  readonly lows?: Fleet['lows'];
+}
+
+/** A target's pods, as one cycle found them. */
+export interface Members<Pod extends PodLife = PodLife> {
+  readonly pods: readonly Pod[];
+  readonly draining: readonly Pod[];
+  readonly scale: { readonly replicas: number; readonly statusReplicas: number };
+  readonly lastRemovalMs: number;
 }
 
 export function afterWrite(memory: Memory, { from, to, proposal }: Decision, timeMs: number): Memory {
@@ -53,14 +64,24 @@ export function afterCount(past: Memory, to: number, nowMs: number): { memory: M
  * A shrink lasts until its last pod goes, and samples from before then understate the work of those that are left.
  * Later removals are not counted, or a fleet with steady churn could never shrink.
  */
-export function afterPods(past: Memory, seen: { sparePods: number; lastRemovalMs: number }, nowMs: number): Memory {
+export function afterPods(past: Memory, seen: Members, nowMs: number): Memory {
   const { history, finishedShrinkMs } = past;
-  const memory = { ...past, shortSinceMs: seen.sparePods < 0 ? (past.shortSinceMs ?? nowMs) : undefined };
+  const sparePods = seen.pods.length - seen.scale.replicas;
+  const shortSinceMs = sparePods < 0 ? (past.shortSinceMs ?? nowMs) : undefined;
+  const memory = { ...past, shortSinceMs, lows: lowsAfter(past.lows ?? [], seen, nowMs) };
   if (history.lastShrinkMs === undefined || history.lastShrinkMs === finishedShrinkMs) return memory;
   const lastShrinkMs = Math.max(history.lastShrinkMs, seen.lastRemovalMs);
   return {
     ...memory,
     history: { ...history, lastShrinkMs },
-    finishedShrinkMs: seen.sparePods <= 0 ? lastShrinkMs : finishedShrinkMs,
+    finishedShrinkMs: sparePods + seen.draining.length <= 0 ? lastShrinkMs : finishedShrinkMs,
   };
+}
+
+function lowsAfter(lows: NonNullable<Fleet['lows']>, seen: Members, nowMs: number): Fleet['lows'] {
+  const pods = seen.pods.filter(({ state }) => state === 'serving' || state === 'failing').length;
+  // While a fleet has no pod at work, an average has no value, and so none that was shared among too few.
+  if (lows.at(-1)?.pods === pods || (pods === 0 && seen.scale.replicas > 0)) return lows;
+  const lower = lows.filter((low) => low.pods < pods).map((low) => ({ ...low, untilMs: Math.min(low.untilMs, nowMs) }));
+  return [...lower, { pods, untilMs: Infinity }];
 }

@@ -52,18 +52,27 @@ export function recall(status: ScalerStatus, uid: string, nowMs: number): Memory
   const fresh = { uid, history: EMPTY_HISTORY, unconfirmed: [], ownsZero: false, drawsAtCount: 0 };
   if (status.targetUID !== uid) return fresh;
   // Times are stored to the second. Rounding up errs towards holding.
-  const history = (status.decisions ?? [])
-    .filter(({ dryRun }) => !dryRun)
-    .reduceRight(
-      (past, { time, from, to, cause }) =>
-        recordChange(past, { timeMs: Date.parse(time) + 999, from, to }, cause === 'Draw'),
-      EMPTY_HISTORY,
-    );
+  const decisions = (status.decisions ?? []).filter(({ dryRun }) => !dryRun);
+  const changed = decisions.reduceRight(
+    (past, { time, from, to, cause }) =>
+      recordChange(past, { timeMs: Date.parse(time) + 999, from, to }, cause === 'Draw'),
+    EMPTY_HISTORY,
+  );
+  // The last run of growths may not have helped, and its pods may have begun to serve only just now.
+  const growths = decisions
+    .filter((_, index) => decisions.slice(0, index + 1).every(({ from, to }) => to > from))
+    .reverse();
+  const overloads = growths.flatMap(({ from, replay }) =>
+    replay ? { ratio: replay.demandPods / from, pods: from } : [],
+  );
+  const history = { ...changed, checks: { overloads } };
+  const lows = growths.slice(0, 1).map(({ from }) => ({ pods: from, untilMs: Infinity }));
   const replicas = lastKnownCount(status);
   const ownsZero = claimsZero(status);
   const memory: Memory = {
     ...fresh,
     history,
+    lows,
     replicas,
     ownsZero,
     unconfirmed: [{ replicas: 'any', mayLandUntilMs: 0 }],

@@ -1,5 +1,5 @@
 /** `type: Prometheus`: an instant query, sent to a source that the administrator has defined. */
-import type { MetricSamples } from '../../decision/demand.ts';
+import type { MetricSamples } from '../../decision/samples.ts';
 import { quote, SourceError } from '../failure.ts';
 import type { PrometheusSource, PrometheusSources } from './config.ts';
 import { PrometheusClient } from './client.ts';

@@ -1,5 +1,5 @@
 /** `type: Resource`: each pod's CPU or memory, over the pods' mean request or a stated capacity. */
-import type { MetricSamples, Sample } from '../../decision/demand.ts';
+import type { MetricSamples, Sample } from '../../decision/samples.ts';
 import { SourceError } from '../failure.ts';
 import type { NamespaceLists } from './namespace-lists.ts';
 import type { PodUsage, UsageList } from './pod-usage.ts';

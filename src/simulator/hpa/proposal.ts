@@ -1,5 +1,5 @@
 /** The count that the HPA's replica calculator proposes from one metric. */
-import type { MetricSamples } from '../../decision/demand.ts';
+import type { MetricSamples } from '../../decision/samples.ts';
 import type { View } from '../policy.ts';
 import type { HpaSettings } from './settings.ts';
 

@@ -1,0 +1,53 @@
+/** A target's pods as the decision sees them. */
+import { START_UP_MS, type ActivePod, type Fleet } from '../../decision/samples.ts';
+import type { PodLife } from '../cache/pod.ts';
+import type { Members, Memory } from '../state/memory.ts';
+
+/** How long a pod may be unready before another is ordered in its place. A restart needs time, as a start does. */
+const PATIENCE_MS = { failing: 30_000, down: 120_000, starting: START_UP_MS };
+/** Pods that were created this close together are equally new. */
+const BATCH_MS = 5000;
+
+export function fleetOf<Pod extends PodLife>(
+  { pods, draining, scale: { replicas, statusReplicas }, lastRemovalMs }: Members<Pod>,
+  { lows, history }: Memory,
+  nowMs: number,
+): Fleet<Pod & ActivePod> {
+  const writtenOff = writeOff(pods, nowMs);
+  const active = [...pods, ...draining].flatMap((pod) => {
+    if (writtenOff.has(pod)) return { ...pod, state: pod.state === 'failing' ? 'failing' : 'down', writtenOff: true };
+    return pod.state === 'starting' ? [] : pod;
+  }) as (Pod & ActivePod)[];
+  const unseenPods = Math.max(0, Math.min(replicas, statusReplicas) - pods.length);
+  const wokeMs = history.changes.findLast(({ from }) => from === 0)?.timeMs;
+  return { replicas, pods: active, unseenPods, lastRemovalMs, lows, wokeMs };
+}
+
+/** Whether a pod has had its time to start. */
+export function isStuck({ state, createdMs, startedMs }: PodLife, nowMs: number): boolean {
+  return state === 'starting' && nowMs - Math.min(createdMs, startedMs) > START_UP_MS;
+}
+
+/**
+ * The pods that no longer count as capacity, because another in their place would serve. That is taken to be so for a
+ * pod on a lost node, and for one that has long been unready while a pod that is no older serves steadily. So when
+ * the replacements fail too, as in a crash loop, they are not replaced in turn.
+ */
+function writeOff(pods: readonly PodLife[], nowMs: number): ReadonlySet<PodLife> {
+  let steadyCreatedMs = -Infinity;
+  for (const { state, sinceMs, createdMs } of pods) {
+    if (state === 'serving' && nowMs - sinceMs >= START_UP_MS) steadyCreatedMs = Math.max(steadyCreatedMs, createdMs);
+  }
+  const writtenOff = new Set(
+    pods.filter(({ state, cause, sinceMs, createdMs }) => {
+      if (state === 'serving' || state === 'draining' || cause === 'Unschedulable') return false;
+      // That one pod of a batch has started says nothing of the others, which may have found no room.
+      const isProven = steadyCreatedMs >= createdMs + (state === 'starting' ? BATCH_MS : -BATCH_MS);
+      return cause === 'NodeLost' || (isProven && nowMs - sinceMs >= PATIENCE_MS[state]);
+    }),
+  );
+  const newPodsWouldWait = pods.some(
+    (pod) => pod.cause === 'Unschedulable' || (isStuck(pod, nowMs) && !writtenOff.has(pod)),
+  );
+  return newPodsWouldWait ? new Set() : writtenOff;
+}

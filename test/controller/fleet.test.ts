@@ -1,0 +1,58 @@
+import { expect, test } from '@jest/globals';
+import { fleetOf } from '../../src/controller/observe/fleet.ts';
+import { EMPTY_HISTORY } from '../../src/decision/history.ts';
+
+/** Times are seconds ago. */
+const pod = (state, created, since = created, cause = undefined) => ({
+  state,
+  cause,
+  createdMs: -created * 1000,
+  startedMs: -created * 1000,
+  sinceMs: -since * 1000,
+});
+const steady = pod('serving', 3600);
+const lost = pod('down', 400, 0, 'NodeLost');
+
+const fleet = (pods, { draining = [], scale = { replicas: 5, statusReplicas: 0 }, changes = [] } = {}) =>
+  fleetOf({ pods, draining, scale, lastRemovalMs: 0 }, { history: { ...EMPTY_HISTORY, changes } }, 0);
+
+test.each([
+  ['a pod on a lost node, at once', [lost], ['down']],
+  ['a pod that has been failing for 30 s', [steady, pod('failing', 3600, 30), pod('failing', 3600, 29)], ['failing']],
+  [
+    'a pod that has been restarting for two minutes',
+    [steady, pod('down', 3595, 120), pod('down', 3600, 119)],
+    ['down'],
+  ],
+  ['a pod that never started, where a later one did', [steady, pod('starting', 3605)], ['down']],
+  ['no pod that never started, beside one of its own batch', [steady, pod('starting', 3604)], []],
+  ['no pod that is newer than all that serve', [steady, pod('down', 3594, 600)], []],
+  ['no pod of a crash loop, where none serves for long', [pod('serving', 3600, 299), pod('down', 3600, 600)], []],
+  ['no pod while another finds no node', [lost, pod('starting', 1, 1, 'Unschedulable')], []],
+  ['no pod while the newest have long failed to start', [steady, lost, pod('starting', 301)], []],
+  ['a lost pod while the newest are still starting', [steady, lost, pod('starting', 300)], ['down']],
+])('written off: %s', (_, pods, states) => {
+  expect(
+    fleet(pods)
+      .pods.filter(({ writtenOff }) => writtenOff)
+      .map(({ state }) => state),
+  ).toEqual(states);
+});
+
+test('starting pods are left out, and draining ones are not', () => {
+  const { pods } = fleet([steady, pod('starting', 1)], { draining: [pod('draining', 3600)] });
+  expect(pods.map(({ state }) => state)).toEqual(['serving', 'draining']);
+});
+
+test.each([
+  [5, 4, 3],
+  [2, 4, 1],
+  [5, 0, 0],
+])('with %d replicas, %d reported and one seen, %d pods are unseen', (replicas, statusReplicas, unseen) => {
+  expect(fleet([steady], { scale: { replicas, statusReplicas } }).unseenPods).toBe(unseen);
+});
+
+test('the fleet woke at its last change from zero', () => {
+  const changes = [0, 1, 0, 2].map((from, timeMs) => ({ from, timeMs }));
+  expect(fleet([], { changes }).wokeMs).toBe(2);
+});
