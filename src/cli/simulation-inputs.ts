@@ -2,7 +2,7 @@
 import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
 import { InputError } from '../input-error.ts';
-import { HPA, isA, readInput, type AutoscalerKind } from '../input/autoscalers.ts';
+import { HPA, isA, readInput, type AutoscalerKind } from '../api/autoscalers.ts';
 import type { Manifest } from '../input/manifests.ts';
 import { nameOfSource } from '../input/text.ts';
 import { atDesiredLoad, type Contenders } from '../simulator/contenders.ts';

@@ -13,9 +13,9 @@ export function addValidate(program: Command, io: Io): void {
     .argument('[file...]', FILES_HELP)
     .addHelpText('after', `\nExamples:\n  depas validate scaler.yaml\n  ${EXAMPLE}`)
     .action(async (files: string[]) => {
-      const { isA } = await import('../input/autoscalers.ts');
+      const { isA } = await import('../api/autoscalers.ts');
       const { nameOf, problemsIn } = await import('../input/object.ts');
-      const { parseScaler } = await import('../input/scaler.ts');
+      const { parseScaler } = await import('../api/parse-scaler.ts');
       const { manifests, notes, errors } = await readFiles(files, io, EXAMPLE);
       say(io, 'note', notes);
       say(io, 'error', errors);

@@ -1,4 +1,4 @@
-import { isA, type AutoscalerKind } from '../input/autoscalers.ts';
+import { isA, type AutoscalerKind } from '../api/autoscalers.ts';
 import type { Manifest } from '../input/manifests.ts';
 import { nameOf, problemsIn } from '../input/object.ts';
 import type { Conversion, ScalerManifest } from './conversion.ts';

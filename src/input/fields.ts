@@ -1,16 +1,10 @@
 /** Checks a value against a schema, and says for each wrong field what to write. */
 import type * as z from 'zod';
 import { InputError } from '../input-error.ts';
-import type { Path } from './place.ts';
+import type { FieldProblem, Path } from './place.ts';
 import { unknownFields, type Hints } from './unknown-fields.ts';
 
 const MAX_PROBLEMS = 10;
-
-export interface FieldProblem {
-  /** From the root of the manifest. */
-  readonly path: Path;
-  readonly message: string;
-}
 
 /** Whoever holds the manifest can turn each path into a line. */
 export class FieldError extends InputError {

@@ -48,7 +48,11 @@ export function parseManifests(text: string, name: string, onFlaw: (flaw: Flaw) 
     if (typeof kind !== 'string' || kind === '') return flawed(place, 'the object has no "kind"');
     if ([...place.repeatedKeys(1)].some(([key]) => key === 'kind')) {
       // The last one wins, so another object of any kind may be hidden here.
-      return flawed(place.at(['kind']), 'this is a second "kind". Put a line of --- between two objects', text);
+      return flawed(
+        place.at(['kind']),
+        'this is a second "kind". Put a line of --- between two objects',
+        place.documentText,
+      );
     }
     if (!kind.endsWith('List') || !(Array.isArray(items) || items === null)) {
       return [{ object: { ...object, kind }, place }];

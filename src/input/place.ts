@@ -3,6 +3,12 @@ import { EVENT_ID, getScalarValue, type Event } from 'js-yaml';
 
 export type Path = readonly PropertyKey[];
 
+export interface FieldProblem {
+  /** From the root of the manifest. */
+  readonly path: Path;
+  readonly message: string;
+}
+
 /** A stretch of a file, and what the parser made of it. */
 export interface Parsed {
   readonly text: string;
@@ -25,6 +31,11 @@ export class Place {
   /** For messages: `hpa.yaml, line 12`. */
   get where(): string {
     return this.parsed.whereIs(this.position);
+  }
+
+  /** The text of the whole document. */
+  get documentText(): string {
+    return this.parsed.text;
   }
 
   /** A field that is absent, or that comes through an alias, is placed at the nearest parent that is written out. */

@@ -1,7 +1,6 @@
 /** Finds the fields that a schema lacks, and what their writer may have meant. */
 import * as z from 'zod';
-import type { FieldProblem } from './fields.ts';
-import type { Path } from './place.ts';
+import type { FieldProblem, Path } from './place.ts';
 
 /** What to write in place of a field, by its name. */
 export type Hints = Readonly<Record<string, string>>;

@@ -230,13 +230,9 @@ test('an HPA that may be asleep at the switch gets a note', () => {
 });
 
 describe('what the HPA is lenient about', () => {
-  test.each([
-    [{ apiVersion: 'v1', kind: 'service' }, 'v1 Service'],
-    [{ apiVersion: '/v1', kind: 'Service' }, 'v1 Service'],
-    [{ apiVersion: 'networking.k8s.io/v1', kind: 'ingress' }, 'networking.k8s.io/v1 Ingress'],
-  ])('the object %j is %s', (reference, expected) => {
-    const [{ object: converted }] = convert(hpaOf({ metrics: [objectNamed('rps', reference)] })).spec.metrics;
-    expect(`${converted.describedObject.apiVersion} ${converted.describedObject.kind}`).toBe(expected);
+  test('"/v1" is v1', () => {
+    const { spec } = convert(hpaOf({ metrics: [objectNamed('rps', { apiVersion: '/v1', kind: 'Service' })] }));
+    expect(spec.metrics[0].object.describedObject).toEqual({ apiVersion: 'v1', kind: 'Service', name: 'web' });
   });
 
   test("an External metric's name is put in lower case, and no other's", () => {

@@ -3,7 +3,7 @@ import type { ScalerSpecInput } from '../../api/spec.ts';
 import { fieldError } from '../../input/fields.ts';
 import type { Path } from '../../input/place.ts';
 import { parseQuantity } from '../../kube/quantity.ts';
-import type { HpaMetric, HpaReference, HpaTarget } from './schema.ts';
+import type { HpaMetric, HpaTarget } from './schema.ts';
 
 export type ConvertedMetric = NonNullable<ScalerSpecInput['metrics']>[number] & { desiredLoad: number };
 
@@ -12,10 +12,6 @@ export type RequestOf = (resource: 'cpu' | 'memory', container: string | undefin
 
 /** A desiredLoad stays under 10, so that a percentage typed in its place is caught. */
 const MAX_PERCENT = 999;
-
-/** The HPA takes a kind in lower case too. */
-const COMMON_KINDS =
-  'Service Ingress Pod Deployment StatefulSet ReplicaSet DaemonSet Job CronJob Endpoints ConfigMap PersistentVolumeClaim';
 
 export interface MetricContext {
   /** Where the metric was written. */
@@ -40,7 +36,9 @@ export function convertMetric(hpa: HpaMetric, context: MetricContext): Converted
     case 'Object': {
       const { describedObject, metric, target } = hpa.object;
       const field = target.type === 'Value' ? 'value' : 'averageValue';
-      const object = { describedObject: convertReference(describedObject), metric };
+      // `/v1` is the core group's version, with the group's empty name spelt out.
+      const apiVersion = describedObject.apiVersion?.replace(/^\//, '') || undefined;
+      const object = { describedObject: { ...describedObject, apiVersion }, metric };
       return { type: 'Object', desiredLoad: 1, object: { ...object, ...fleetWide(target, field, targetIn('object')) } };
     }
     case 'External': {
@@ -58,15 +56,6 @@ export function convertMetric(hpa: HpaMetric, context: MetricContext): Converted
       };
     }
   }
-}
-
-function convertReference({ apiVersion = '', kind, name }: HpaReference): HpaReference {
-  return {
-    // `/v1` is the core group's version, with the group's empty name spelt out.
-    apiVersion: apiVersion.replace(/^\//, '') || undefined,
-    kind: COMMON_KINDS.split(' ').find((known) => known.toLowerCase() === kind) ?? kind,
-    name,
-  };
 }
 
 /** The names cross over: the HPA divides a total to meet an `averageValue`, and takes a `value` as it is. */

@@ -1,6 +1,6 @@
 /** Turns an HPA into a DepasScaler that aims at the same load. */
 import { MAX_REPLICAS, type ScalerSpecInput } from '../../api/spec.ts';
-import { HPA } from '../../input/autoscalers.ts';
+import { HPA } from '../../api/autoscalers.ts';
 import { fieldError } from '../../input/fields.ts';
 import type { Manifest } from '../../input/manifests.ts';
 import { conversionOf, type Conversion } from '../conversion.ts';

@@ -1,6 +1,6 @@
 /** Reads a HorizontalPodAutoscaler of any version into the shape of autoscaling/v2. */
 import * as z from 'zod';
-import { HPA } from '../../input/autoscalers.ts';
+import { HPA } from '../../api/autoscalers.ts';
 import { check, fieldError, withoutNulls } from '../../input/fields.ts';
 import type { Manifest } from '../../input/manifests.ts';
 import { checkObject, objectSchema, type KubeObject } from '../../input/object.ts';

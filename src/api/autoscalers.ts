@@ -1,8 +1,8 @@
 /** Picks the autoscalers out of users' files, which may hold anything else beside them. */
-import { KIND, SCALERS } from '../api/scaler.ts';
+import { KIND, SCALERS } from './scaler.ts';
 import { InputError } from '../input-error.ts';
-import type { Flaw } from './documents.ts';
-import { readManifests, type Manifest } from './manifests.ts';
+import type { Flaw } from '../input/documents.ts';
+import { readManifests, type Manifest } from '../input/manifests.ts';
 
 export const HPA = 'HorizontalPodAutoscaler';
 export const SCALED_OBJECT = 'ScaledObject';
@@ -33,11 +33,8 @@ export async function readInput(sources: readonly string[], stdin: AsyncIterable
   const files: Manifest[][] = [];
   const errors: string[] = [];
   const notes: string[] = [];
-  const signs = new Map<string, boolean>();
   const onFlaw = ({ message, text }: Flaw): void => {
-    const matters = signs.get(text) ?? SIGN_OF_AUTOSCALER.test(text);
-    signs.set(text, matters);
-    (matters ? errors : notes).push(message);
+    (SIGN_OF_AUTOSCALER.test(text) ? errors : notes).push(message);
     if (errors.length + notes.length > MAX_FLAWS) {
       throw new InputError(`More than ${MAX_FLAWS} documents cannot be read. One is ${errors[0] ?? notes[0] ?? ''}`);
     }

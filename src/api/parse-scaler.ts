@@ -1,9 +1,9 @@
 /** Reads a DepasScaler from a user's file. */
-import { API_VERSION, KIND } from '../api/scaler.ts';
-import { scalerSpec, type ScalerSpec } from '../api/spec.ts';
-import type { Manifest } from './manifests.ts';
-import { checkObject, objectSchema, type KubeObject } from './object.ts';
-import type { Hints } from './unknown-fields.ts';
+import { API_VERSION, KIND } from './scaler.ts';
+import { scalerSpec, type ScalerSpec } from './spec.ts';
+import type { Manifest } from '../input/manifests.ts';
+import { checkObject, objectSchema, type KubeObject } from '../input/object.ts';
+import type { Hints } from '../input/unknown-fields.ts';
 
 const scaler = objectSchema(KIND, [API_VERSION], scalerSpec);
 
