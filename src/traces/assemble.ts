@@ -4,13 +4,11 @@ import { sumOf, type Points } from './sum.ts';
 import {
   DAY_MS,
   MAX_TRACE_DAYS,
-  MAX_TRACE_POINTS,
   orderOf,
   problemAt,
   quoted,
   spanMsOf,
   stepsOf,
-  tooManyPoints,
   usualStepMs,
   type RawSeries,
   type Reading,
@@ -32,11 +30,9 @@ const MERGE = {
 /** Exports that were joined overlap a little. More equal rows than this are pods or requests. */
 const MOST_COPIES_SHARE = 0.05;
 const COUNTER_NAME = /_total\b|_(count|sum|bucket)\{|counter|cumulative/i;
-const RATE_NAME = /rate|increase|delta|deriv/i;
+const RATE_NAME = /(?<![a-z])(i?rate|increase|i?delta|deriv)(?![a-z])/i;
 
 export function assemble(name: string, { series, timeColumn, notes }: Reading, hints: TraceHints): Trace {
-  const total = <T>(items: readonly T[], of: (item: T) => number): number => items.reduce((n, it) => n + of(it), 0);
-  if (total(series, ({ values }) => values.length) > MAX_TRACE_POINTS) throw tooManyPoints();
   // With one series, all that --sum can add is the rows that share a time.
   const repeats = hints.repeats ?? (hints.sum && series.length === 1 ? 'sum' : undefined);
   const parts = series.map((raw) => ({ name: raw.name, ...tidy(raw, repeats) }));
@@ -47,12 +43,14 @@ export function assemble(name: string, { series, timeColumn, notes }: Reading, h
   }
   checkSpan(timesMs, series);
 
-  const [missing, copies] = [total(parts, (part) => part.missing), total(parts, (part) => part.copies)];
+  const missing = parts.reduce((sum, part) => sum + part.missing, 0);
+  const copies = parts.reduce((sum, part) => sum + part.copies, 0);
   const whole = parts.length > 1 ? parts.find((part) => /^(total|sum|all)$/i.test(part.name)) : undefined;
   const remarks = [
     missing > 0 && `Times without a value, left out: ${missing}.`,
     copies > 0 && `Rows that repeat another, left out: ${copies}. To count them, pass --repeats sum.`,
     whole !== undefined && `${quoted(whole.name)} is added too, though it may already hold the other series.`,
+    values.every((value) => value === 1) && 'Every value is 1. If each row is a request, count them by the minute.',
     parts.map(counterNote).find(Boolean) ?? false,
   ].filter((note) => note !== false);
   const source = { name, generated: false, series: parts.map((part) => part.name), timeColumn };

@@ -46,7 +46,8 @@ export function chooseTime(columns: readonly Column[], given: string | undefined
   const found = given === undefined ? likeliest(candidates(columns, certain), columns) : matching(columns, given);
   const [time] = found;
   if (time === undefined || found.length > 1) {
-    const problem = `${time === undefined ? 'no' : 'more than one'} column ${given === undefined ? 'looks like the time' : `matches ${quoted(given)}`}`;
+    const test = given === undefined ? 'looks like the time' : `matches ${quoted(given)}`;
+    const problem = `${time === undefined ? 'no' : 'more than one'} column ${test}`;
     throw new InputError(`${problem}. Choose it with --time-column, by name or number:${listOf(columns)}`);
   }
   const parts = partsOf(time, columns);
@@ -54,15 +55,18 @@ export function chooseTime(columns: readonly Column[], given: string | undefined
   return { parts, all: [...parts, ...certain, ...twins] };
 }
 
-/** A small number is a time only where its heading says so, or where there are no headings. */
+/** A number that no heading calls a time must at least behave like one. */
 function candidates(columns: readonly Column[], certain: readonly Column[]): readonly Column[] {
   const hasHeadings = columns.some(({ heading }) => heading !== '');
   const ranks = [
     certain,
     columns.filter(({ kind, heading }) => kind === 'clock' || (kind !== undefined && namesTime(heading))),
-    columns.filter(isRecentEpoch).slice(0, 1),
+    columns.filter((column) => isRecentEpoch(column) && isInOrder(column)).slice(0, 1),
     columns.filter(({ kind, heading }) => kind === 'epoch' && (!hasHeadings || mentionsTime(heading))).slice(0, 1),
-    columns.filter(({ kind }) => kind === 'count' && !hasHeadings).slice(0, 1),
+    columns
+      .filter(({ kind }) => kind === 'count' && !hasHeadings)
+      .slice(0, 1)
+      .filter(isInOrder),
   ];
   return ranks.find((rank) => rank.length > 0) ?? [];
 }
@@ -93,6 +97,12 @@ function partsOf(time: Column, columns: readonly Column[]): [Column, ...Column[]
 function isRecentEpoch({ kind, cells }: Column): boolean {
   const isRecent = (ms: number): boolean => ms > RECENT_MS.from && ms < RECENT_MS.to;
   return kind === 'epoch' && cells.filter((cell) => isRecent(roughMsOf(cell))).length > cells.length / 2;
+}
+
+/** Mostly: series in rows start again. */
+function isInOrder({ cells }: Column): boolean {
+  const signs = cells.slice(1).map((cell, row) => Math.sign(roughMsOf(cell) - roughMsOf(cells[row] ?? '')));
+  return [1, -1].some((wrong) => signs.filter((sign) => sign === wrong).length <= 0.2 * signs.length);
 }
 
 /** Whether two columns keep the same distance, to the second, as the start and the end of a period do. */

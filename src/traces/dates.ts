@@ -14,7 +14,7 @@ const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*$/;
 const CLOCK = new RegExp(
   String.raw`(?:^|[\st_])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*` +
     // A zone's name, an offset, and a name that only repeats the offset.
-    String.raw`(z|utc|msk|(?!oct|sept|sat)[a-z]{2,4}t)?(?:([+-])(\d\d?):?(\d\d)?(?: utc| [a-z]{2,4}t$|\[.*\])?)?` +
+    String.raw`(z|utc|msk|[a-z]{4,}/[a-z_/]+|(?!oct|sept|sat)[a-z]{2,4}t)?(?:([+-])(\d\d?):?(\d\d)?(?: utc| [a-z]{2,4}t$|\[.*\])?)?` +
     String.raw`(?: utc| \(.*\))?(?=$|[\s,])`,
 );
 /** Forms that are first written out in full: 20250313T1330, 2025031313, 2025-03-13 13 and 13/Mar/2025:13:30. */

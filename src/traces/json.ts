@@ -39,6 +39,19 @@ const datadog = z
     points: pointlist,
   }));
 
+const datadogV2 = z
+  .object({
+    series: z.array(z.object({ query_index: z.number().default(0), group_tags: z.array(z.string()).default([]) })),
+    times: scalars,
+    values: z.array(scalars),
+  })
+  .transform(({ series, times, values }) =>
+    series.map(({ query_index, group_tags }, row) => ({
+      name: `query${query_index + 1}{${group_tags.join(',')}}`,
+      points: pointsOf(times, (time, index) => [time, values[row]?.[index]]),
+    })),
+  );
+
 const azureName = z.object({ value: z.string() });
 const azureDimensions = z.array(z.object({ name: azureName, value: z.string() })).nullish();
 const azure = z
@@ -81,6 +94,11 @@ export function readJson(json: string, hints: TraceHints): Reading {
 
 function readDocument(document: unknown, hints: TraceHints): Reading {
   const body = isRecord(document) ? document : {};
+  if (body.status === 'error') throw new InputError(`the answer is an error: ${quoted(textOf(body.error))}`);
+  const { attributes } = isRecord(body.data) ? body.data : body;
+  if (isRecord(attributes) && 'times' in attributes) {
+    return readPoints(checked(datadogV2, attributes, 'attributes'), hints, 'times');
+  }
   for (const [key, [timeKey, seriesKey, schema]] of Object.entries(ANSWERS)) {
     if (listsItemsWith(body[key], seriesKey)) return readPoints(checked(schema, body[key], key), hints, timeKey);
   }
@@ -93,9 +111,8 @@ function readDocument(document: unknown, hints: TraceHints): Reading {
 export function seriesIn(document: unknown): PointSeries[] {
   // promtool prints the result without its envelope.
   const body = isRecord(document) ? document : listsItemsWith(document, 'metric', 'values') ? { result: document } : {};
-  if (body.status === 'error') throw new InputError(`the answer is an error: ${quoted(textOf(body.error))}`);
   const { resultType, result } = isRecord(body.data) ? body.data : body;
-  if (resultType === 'vector' || resultType === 'scalar') {
+  if (resultType === 'vector' || resultType === 'scalar' || (listsItemsWith(result, 'value') && result.length > 0)) {
     throw new InputError('this is the answer to an instant query. Use query_range.');
   }
   if (result !== undefined) return checked(prometheus, result, 'Prometheus result');
@@ -106,7 +123,7 @@ export function seriesIn(document: unknown): PointSeries[] {
 }
 
 /** An empty list counts, so that an answer with no series is called that. */
-function listsItemsWith(list: unknown, ...keys: string[]): boolean {
+function listsItemsWith(list: unknown, ...keys: string[]): list is unknown[] {
   if (!Array.isArray(list)) return false;
   const first: unknown = list[0];
   return first === undefined || (isRecord(first) && keys.some((key) => key in first));

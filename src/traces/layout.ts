@@ -21,7 +21,10 @@ const COMMENT = /^#(\s|$|(group|datatype|default)$)/;
 const SUMMARY = /^((grand |sub)?totals?|sum|average|mean|min|max):?$/i;
 const ROW_COUNT = /^\(\d+ rows?\b|^\d+ rows? (in set|selected)/;
 /** Numbers under these headings name things. */
-const LABEL_HEADING = /^(port|shard|partition|pod|instance|node|le|quantile|(.*[ _.-]|status)?(id|code|status))$/i;
+const LABEL_HEADING =
+  /^(series|tenant|group|shard|partition|pod|container|instance|node|host|port|version|le|(.*[ _.-]|status)?(id|code|status))$/i;
+/** Status classes, versions and addresses. */
+const LABEL_CELL = /^\dxx$|^\d+(?=.*\.\d\d?\b)(\.\d+){2,}$/i;
 /** InfluxDB, Splunk and New Relic add these for their own use. */
 const BOOKKEEPING = /^(table|_span(days)?|inspectedCount)$/;
 
@@ -51,7 +54,7 @@ export function layoutOf(sample: readonly Row[], hints: TraceHints): Layout {
   const labels = others.filter((column) => !values.includes(column) && !BOOKKEEPING.test(column.heading));
 
   // GCP and CloudWatch put a row above the data for each property of the series, and no heading over the time.
-  const block = above.filter(({ cells }) => cells.length === columns.length);
+  const block = above.filter(({ cells }) => cells.length === columns.length && cells.slice(1).some(Boolean));
   const hasTimeHeading = block.length < 2 || mentionsTime(time[0].heading);
   const timeName = time.map(({ name, index }) => (hasTimeHeading ? name : `column ${index + 1}`)).join(' + ');
   return { headingLine: above.at(-1)?.line ?? 0, columns, time, timeName, values: named(values, block), labels };
@@ -75,9 +78,11 @@ function kindsOf(rows: readonly Row[]): (TimeKind | undefined)[] {
 /** A row with numbers below the time's heading, or with digits for a time, is damaged data. It must be refused. */
 function headingRows(above: readonly Row[], anchor: number): Row[] {
   return above.filter(({ cells }, position) => {
-    if (!cells.some(timeKindOf) || [0, anchor].some((index) => mentionsTime(cells[index] ?? ''))) return true;
-    const isTimeHeading = (row: Row): boolean => row.cells.length >= cells.length && row.cells.some(mentionsTime);
-    return !/\d/.test(cells[anchor] ?? '') && !above.slice(Math.max(0, position - 1), position).some(isTimeHeading);
+    const timeCell = cells[anchor] ?? '';
+    if (!cells.some(timeKindOf) || mentionsTime(timeCell)) return true;
+    const before = above[position - 1]?.cells ?? [];
+    const isBelowHeading = before.length >= cells.length && before.some(mentionsTime) && !before.includes('', 1);
+    return !/\d/.test(timeCell) && !isBelowHeading;
   });
 }
 
@@ -91,20 +96,15 @@ function namingRow(above: readonly Row[]): Row | undefined {
 function valueColumns(columns: readonly Column[], time: Column, hints: TraceHints): Column[] {
   const numeric = columns.filter(({ index, heading, cells }) =>
     // A named column may stay empty for longer than the sample, as when a series begins late.
-    cells.every(isMissing) ? heading !== '' : cells.some(isNumber) && !(index < time.index && countsRows(cells)),
+    cells.every(isMissing) ? heading !== '' : cells.some(isAmount) && !(index < time.index && countsRows(cells)),
   );
+  const isLabel = ({ heading, cells }: Column): boolean =>
+    LABEL_HEADING.test(heading) || BOOKKEEPING.test(heading) || cells.every((cell) => LABEL_CELL.test(cell));
   const ranks = [
     numeric.filter(({ heading }) => heading === '_value'),
-    numeric.filter(
-      ({ heading: text }) => text === hints.column || !(LABEL_HEADING.test(text) || BOOKKEEPING.test(text)),
-    ),
+    numeric.filter((column) => column.heading === hints.column || !isLabel(column)),
   ];
   return ranks.find((rank) => rank.length > 0) ?? numeric;
-}
-
-/** A class of status codes is no amount of xx. */
-function isNumber(cell: string): boolean {
-  return isAmount(cell) && !/^\dxx$/i.test(cell);
 }
 
 /** The index that pandas and R write before the data. */

@@ -3,7 +3,7 @@ import { InputError } from '../input-error.ts';
 import { chooseSeries } from './choose-series.ts';
 import { numbersOf, type List } from './list.ts';
 import { readTimes } from './time-column.ts';
-import { problemAt, quoted, type Reading, type TraceHints } from './trace.ts';
+import { MAX_TRACE_POINTS, problemAt, quoted, tooManyPoints, type Reading, type TraceHints } from './trace.ts';
 
 export type Point = readonly [time: unknown, value: unknown];
 
@@ -17,8 +17,10 @@ export function readPoints(all: readonly PointSeries[], hints: TraceHints, timeC
   if ((hints.timeColumn ?? timeColumn).toLowerCase() !== timeColumn.toLowerCase()) {
     throw new InputError(`the only times here are in ${quoted(timeColumn)}. Leave out --time-column.`);
   }
+  const chosen = chooseSeries(all, hints);
+  if (chosen.reduce((sum, { points }) => sum + points.length, 0) > MAX_TRACE_POINTS) throw tooManyPoints();
   const notes = new Set<string>();
-  const series = chooseSeries(all, hints).map(({ name, points }, _, chosen) => {
+  const series = chosen.map(({ name, points }) => {
     const placeOf = (index: number): string => `point ${index + 1}${chosen.length > 1 ? ` of ${quoted(name)}` : ''}`;
     const timeCells = { length: points.length, at: (index: number) => textOf(points.at(index)[0]).trim() };
     const times = readTimes(timeCells, '', placeOf, hints);

@@ -1,5 +1,5 @@
 /** Reads the chosen series of a table, whether they stand in columns or in rows. */
-import { chooseSeries, matching } from './choose-series.ts';
+import { chooseSeries, matching, type Choice } from './choose-series.ts';
 import { isAside, layoutOf, type Layout } from './layout.ts';
 import { Cells } from './list.ts';
 import { groupRows, overlapOf, pick, type Group } from './row-series.ts';
@@ -7,6 +7,12 @@ import type { Row, Table } from './rows.ts';
 import { readTimes } from './time-column.ts';
 import { MAX_TRACE_POINTS, problemAt, tooManyPoints, type RawSeries, type Reading, type TraceHints } from './trace.ts';
 import { readValues } from './value-column.ts';
+
+/** A series whose values are read only if it is chosen, so that a flaw in another does not matter. */
+interface Candidate extends Choice {
+  readonly points: number;
+  readonly read: () => RawSeries;
+}
 
 export function readTable(table: Table, hints: TraceHints): Reading {
   const layout = layoutOf(table.sample, hints);
@@ -24,23 +30,25 @@ export function readTable(table: Table, hints: TraceHints): Reading {
       return;
     }
     checkWidth(row, layout);
-    if (lines.push(row.line) * (labels.length > 0 ? 1 : values.length) > MAX_TRACE_POINTS) throw tooManyPoints();
+    lines.push(row.line);
     timeCells.push(layout.time.map(({ index }) => row.cells[index] ?? '').join(' '));
     for (const { index, cells } of kept) cells.push(row.cells[index] ?? '');
   });
 
   const placeOf = (row: number): string => `${table.rowWord} ${lines[row] ?? 0}`;
   const { timesMs, notes } = readTimes(timeCells, layout.time[0].heading, placeOf, hints);
-  const columns = values.map(({ name, number, cells }) => {
+  const columns = values.map(({ name, number, cells }): Candidate => {
     let whole: RawSeries | undefined;
     const read = (): RawSeries =>
       (whole ??= { name, timesMs, placeOf, ...readValues(cells, placeOf, hints.decimalMark, table.commaIsLikely) });
-    return { name, number, read };
+    return { name, number, points: lines.length, read };
   });
   const groups = groupRows(labels.map(({ cells }) => cells));
-  const series = areSeries(groups, timesMs, layout, hints)
-    ? seriesInRows(groups, columns, hints)
-    : (labels.length > 0 ? chooseSeries(columns, hints) : columns).map(({ read }) => read());
+  const chosen = areSeries(groups, timesMs, layout, hints)
+    ? chooseInRows(groups, columns, hints)
+    : chooseSeries(columns, hints);
+  if (chosen.reduce((sum, { points }) => sum + points, 0) > MAX_TRACE_POINTS) throw tooManyPoints();
+  const series = chosen.map(({ read }) => read());
   const skips = skipped > 0 ? [`Comments, totals and repeated headings, left out: ${skipped}.`] : [];
   return { series, timeColumn: layout.timeName, notes: [...notes, ...skips] };
 }
@@ -57,21 +65,24 @@ function areSeries(groups: readonly Group[], timesMs: Float64Array, { values }: 
   return overlap === 'staggered' || (overlap === 'shared' && !mergesRows);
 }
 
-function seriesInRows(
+function chooseInRows(
   groups: readonly Group[],
-  columns: readonly { readonly name: string; readonly read: () => RawSeries }[],
+  columns: readonly Candidate[],
   hints: TraceHints,
-): RawSeries[] {
+): readonly Candidate[] {
   const onlyName = columns.length === 1 ? columns[0]?.name : undefined;
-  const all = columns.flatMap(({ name, read }) =>
-    groups.map((group) => ({ ...group, name: onlyName === undefined ? `${group.name} ${name}` : group.name, read })),
+  const all = columns.flatMap((column) =>
+    groups.map(({ name: label, rows }): Candidate => {
+      const name = onlyName === undefined ? `${label} ${column.name}` : label;
+      const read = (): RawSeries => {
+        const { timesMs, values, unit, placeOf } = column.read();
+        const picked = { timesMs: pick(timesMs, rows), values: pick(values, rows) };
+        return { name, unit, ...picked, placeOf: (index) => placeOf(rows[index] ?? 0) };
+      };
+      return { name, points: rows.length, read };
+    }),
   );
-  const chosen = chooseSeries(all, hints.column === onlyName ? { sum: hints.sum } : hints);
-  return chosen.map(({ name, rows, read }) => {
-    const { timesMs, values, unit, placeOf } = read();
-    const picked = { timesMs: pick(timesMs, rows), values: pick(values, rows) };
-    return { name, unit, ...picked, placeOf: (index) => placeOf(rows[index] ?? 0) };
-  });
+  return chooseSeries(all, hints.column === onlyName ? { sum: hints.sum } : hints);
 }
 
 function repeatsHeadings({ cells }: Row, { columns }: Layout): boolean {

@@ -1,6 +1,6 @@
 /** Reads a column of times as a whole, because one cell may not show its unit or the order of day and month. */
 import { parseClock, parseDate, ZONE_HOURS } from './dates.ts';
-import { numbersOf, type List } from './list.ts';
+import { findIndex, numbersOf, type List } from './list.ts';
 import { DAY_MS, problemAt, quoted, stepsOf, type PlaceOf, type TraceHints } from './trace.ts';
 
 export interface Times {
@@ -15,8 +15,8 @@ export type TimeKind = (typeof TIME_KINDS)[number];
 type Refuse = (index: number, cause: string) => never;
 
 const NOT_A_TIME = 'is not a time. Write every time alike: as 2025-03-01T14:30:00Z, or as epoch seconds.';
-/** Such as 2503131430, which as an epoch time is decades away. */
-const SHORT_YEAR_DATE = /^2[1-9](0[1-9]|1[0-2])[0-3]\d[0-2]\d([0-5]\d){1,2}$/;
+/** Dates in digits alone, which do not show their order or century: 25031314, 1303202514 and 202503. */
+const RUN_TOGETHER = /^(2[1-9](0[1-9]|1[0-2])([0-5]\d){2,4}|[0-3]?\d[0-3]\d20[0-3]\d([0-5]\d){0,3}|20[0-3]\d[01]\d)$/;
 const NUMBER = /^\d+([.,]\d+)?(e\+?\d+)?$/i;
 const GROUPED = /^\d{1,3}([,.' ])\d{3}(\1\d{3})+$/;
 /** March 1973 in epoch seconds. A smaller number is not a date. */
@@ -54,8 +54,8 @@ export function readTimes(cells: List<string>, heading: string, placeOf: PlaceOf
   const numbers = numbersOf(cells, kind === 'clock' ? parseClock : numberOf);
   const wrong = numbers.findIndex((value) => !(value < 1e20));
   if (wrong >= 0) refuse(wrong, NOT_A_TIME);
-  if ([0, cells.length - 1].every((index) => SHORT_YEAR_DATE.test(cells.at(index)))) {
-    refuse(0, 'looks like a date with a short year. Write the year in full.');
+  if (findIndex(cells, (cell) => !RUN_TOGETHER.test(cell)) < 0) {
+    refuse(0, 'looks like a date in a form that is not clear. Write it as 2025-03-01T14:30:00Z.');
   }
   return kind === 'clock' ? fromClocks(numbers, refuse) : fromNumbers(numbers, heading);
 }

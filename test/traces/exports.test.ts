@@ -64,6 +64,8 @@ describe('reads the demand, and names its series and its time', () => {
     ['ClickHouse', lines('┌───t─┬───n─┐', (t, v) => `│ ${iso(t)} │ ${v} │`, '└─────┴─────┘'), 'column 3', 'column 2'],
     ['Markdown', lines('| t | n |\n|:--|--:|', (t, v) => `| ${iso(t)} | ${v} |`), 'n', 't'],
     ['an access log with its offset', lines('', (t, v) => `  ${v} [13/Mar/2025:${clock(t)}:00 -0400]`), 'column 1', 'column 2 + column 3'],
+    ['numbers for headings, below a title', lines('Over time,,\nwhen,200,500', (t, v) => `${t},${v},1`), '200', 'when', { column: '200' }],
+    ["Datadog's v2", json({ data: { attributes: { series: [{ group_tags: ['a:b'] }], times: each((t) => t), values: [DEMAND] } } }), 'query1{a:b}', 'times'],
     ['New Relic', json({ data: { nrql: { results: each((t, count) => ({ beginTimeSeconds: t, endTimeSeconds: t + 60, count })) } } }), 'count', 'beginTimeSeconds'],
     ['Elasticsearch', json({ aggregations: { a: { buckets: each((t, v) => ({ key_as_string: iso(t), key: t * 1000, doc_count: v })) } } }), 'doc_count', 'key_as_string'],
     ['a record on each line', each((t, v) => json({ preview: false, result: { _time: iso(t), count: String(v) } })).join('\n'), 'result.count', 'result._time'],
@@ -81,6 +83,7 @@ test.each([
   ['2025-03-30 01:00:00 CET', '2025-03-30 03:00:00 CEST', 1],
   ['Sun Nov 2 01:00:00 PDT 2025', 'Sun Nov 2 01:00:00 PST 2025', 1],
   ['2025-03-13 14:00:00 +0100 CET', '2025-03-13T15:00+01:00[Europe/Berlin]', 1],
+  ['2025-03-13 14:00:00.000 Europe/Berlin', '2025-03-13 15:00:00.000 Europe/Berlin', 1],
   ['2025-03-13 14:00 IST', '2025-03-13 15:00 IST', 1],
 ])('from %s to %s are %d hours', async (first, second, hours) => {
   expect(spanMsOf(await read(`time,value\n${first},1\n${second},2\n`))).toBe(hours * 3_600_000);
@@ -147,7 +150,13 @@ test.each<[string, string, TraceHints?]>([
   [lines('time,hits_total', (t, _, i) => `${t},${(i % 8) * 70}`), 'needs rate()'],
   [lines('time,a,b', (t, v) => `${t},${v} B,${v}%`), 'different units', { sum: true }],
   ['time,n\n23:58,1\n23:59,2\n00:00,3\n', 'line 4: "00:00" has no date'],
-  ['time,n\n2503131400,1\n2503131401,2\n', 'a date with a short year'],
+  ['time,n\n2503131400,1\n2503131401,2\n', 'a date in a form that is not clear'],
+  ['hour,n\n1303202514,1\n1303202515,2\n', 'a date in a form that is not clear'],
+  [lines('memory,rps', (_, v) => `${1.5e9 + 1000 * v},${v}`), 'no column looks like the time'],
+  [lines('', (_, v, i) => `${v},${i % 3}`), 'no column looks like the time'],
+  [lines('time,from,n', (t, v) => `${t},10.0.0.1,${v}\n${t + 7},10.0.0.2,1`), '1  "10.0.0.1"\n  2  "10.0.0.2"'],
+  [json([{ metric: {}, value: [START, '1'] }]), 'instant query'],
+  [json({ status: 'error', error: 'bad query', series: [] }), 'bad query'],
   ['time,n\n2025-03-13 14:00 IST,1\n2025-03-30 14:00 IDT,2\n', 'an unknown time zone'],
   ['time,n\nMar 13 14:00,1\nMar 13 14:01,2\n', 'A date needs a year'],
   ['{job="web"} => 5 @[1741874400]\n', 'instant query'],
@@ -160,6 +169,7 @@ test.each<[string, string, TraceHints?]>([
 
 test.each([
   [fixture('raw-counter.json').replace('"__name__": "http_requests_total", ', ''), 'a counter needs rate()'],
+  [lines('time,n', (t, v) => `${1000 * t + v},1`), 'If each row is a request'],
   [fixture('zone-name.csv'), 'The zone CET is read as UTC+1.'],
   [`${fixture('zone-name.csv')}2025-03-13 14:11:00 CET,1600\n`, 'Rows that repeat another, left out: 1.'],
 ])('says what it assumed: case %#', async (file, note) => {
