@@ -74,11 +74,11 @@ describe('a zero', () => {
   const unanswered = (count, memory = at(5)) => afterUnconfirmedWrite(memory, count, 0);
 
   test.each([
-    ['that we wrote', wrote(at(5), 0), [[0, 2000]]],
-    ['that we wrote with no answer', unanswered(0), [[0, 2000]]],
+    ['that we wrote', () => wrote(at(5), 0), [[0, 2000]]],
+    ['that we wrote with no answer', () => unanswered(0), [[0, 2000]]],
     [
       'that lands just within a minute',
-      unanswered(0),
+      () => unanswered(0),
       [
         [5, 59_999],
         [0, 70_000],
@@ -86,21 +86,21 @@ describe('a zero', () => {
     ],
     [
       'that lands after another write had no answer either',
-      unanswered(3, unanswered(0)),
+      () => unanswered(3, unanswered(0)),
       [
         [5, 1000],
         [0, 2000],
       ],
     ],
-    ['whose wake had no answer', unanswered(3, wrote(at(5), 0)), [[0, 2000]]],
-  ])('%s is ours', (_, memory, sightings) => expect(ownsAfter(memory, ...sightings)).toBe(true));
+    ['whose wake had no answer', () => unanswered(3, wrote(at(5), 0)), [[0, 2000]]],
+  ])('%s is ours', (_, memory, sightings) => expect(ownsAfter(memory(), ...sightings)).toBe(true));
 
   test.each([
-    ['that we never wrote', at(5), [[0, 2000]]],
-    ['where we wrote another count with no answer', unanswered(3), [[0, 2000]]],
+    ['that we never wrote', () => at(5), [[0, 2000]]],
+    ['where we wrote another count with no answer', () => unanswered(3), [[0, 2000]]],
     [
       'a cycle after that',
-      unanswered(3),
+      () => unanswered(3),
       [
         [5, 1000],
         [0, 2000],
@@ -108,7 +108,7 @@ describe('a zero', () => {
     ],
     [
       'after ours was raised',
-      wrote(at(5), 0),
+      () => wrote(at(5), 0),
       [
         [2, 2000],
         [0, 3000],
@@ -116,7 +116,7 @@ describe('a zero', () => {
     ],
     [
       'after ours could no longer land',
-      unanswered(0),
+      () => unanswered(0),
       [
         [5, 60_000],
         [0, 70_000],
@@ -124,7 +124,7 @@ describe('a zero', () => {
     ],
     [
       'after the count has moved past ours',
-      unanswered(0),
+      () => unanswered(0),
       [
         [6, 1000],
         [0, 2000],
@@ -132,13 +132,13 @@ describe('a zero', () => {
     ],
     [
       'after a later write of ours has landed',
-      wrote(unanswered(0), 8),
+      () => wrote(unanswered(0), 8),
       [
         [8, 2000],
         [0, 3000],
       ],
     ],
-  ])("%s is someone else's", (_, memory, sightings) => expect(ownsAfter(memory, ...sightings)).toBe(false));
+  ])("%s is someone else's", (_, memory, sightings) => expect(ownsAfter(memory(), ...sightings)).toBe(false));
 });
 
 test('a shortage of pods dates from its first cycle, and ends when they are all there', () => {

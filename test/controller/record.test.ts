@@ -88,3 +88,17 @@ describe("a stored status is a predecessor's late write", () => {
     expect(isPredecessors(state, status(2))).toBe(false);
   });
 });
+
+test('a successor knows the growths since the last shrink, and how few pods served before them', () => {
+  const world = new World(10, SPEC);
+  const status = [20, 4, 8, 24].reduce(
+    (before, pods) => statusOf(outcomeOf(world.cycle(total(pods / 2))), before),
+    NEW_STATUS,
+  );
+  const { history, lows } = successor(status);
+  expect(history.checks.overloads).toEqual([
+    { pods: 4, ratio: 2 },
+    { pods: 8, ratio: 3 },
+  ]);
+  expect(lows).toEqual([{ pods: 4, untilMs: Infinity }]);
+});

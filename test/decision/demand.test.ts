@@ -107,3 +107,22 @@ test.each([
   expect(work({ ...reading, unseenPods: 1, lastRemoval: seconds }, 6)).toEqual([0.8, 1.3]);
   expect(work({ ...reading, lastRemoval: 59 }, 1)).toEqual([0.8, 0.8]);
 });
+
+test('as many failing pods as serving ones are still measured', () => {
+  const members = [...two, ...pods(2, 0.4, { state: 'failing' })];
+  expect(work(members, 4)).toEqual([1.6, 1.8]);
+  expect(work({ isCpu: false, isMemory: true, pods: members }, 2)).toEqual([0.8, 1.8]);
+});
+
+test('with no warm-up, a pod whose clock is ahead counts in full', () => {
+  expect(demandFrom([...two, ...pods(1, 0.7, { ready: -5, age: 3600 })], 3, settingsOf()).podsForGrowing).toBeCloseTo(
+    3,
+  );
+});
+
+test('an average stands for failing pods and for those that were Ready as it began, and for no others', () => {
+  const members = [15, 14].flatMap((ready) => pods(1, 0, { ready }));
+  for (const state of ['failing', 'down', 'draining'])
+    members.push(...pods(1, 0, { state, ready: state === 'failing' ? 1 : 99 }));
+  expect(demandFrom({ average: 0.5, window: 15, pods: members }, 4, settingsOf()).podsForGrowing).toBe(2);
+});

@@ -85,3 +85,30 @@ test('small seeds give evenly spread first numbers', () => {
   const firsts = Array.from({ length: 2000 }, (_, seed) => seededRandom(seed)());
   expect(Math.abs(firsts.filter((value) => value < 0.5).length / 2000 - 0.5)).toBeLessThan(margin(0.5, 2000));
 });
+
+describe('with given random numbers', () => {
+  function drawWith(draws, demandPods, numbers, fields = {}) {
+    const input = { replicas: 4, demandPods, epsilon: 0.2, ...fields };
+    return draw({ draws, correctnessProbability: 0.99 }, input, () => numbers.shift() ?? 0.5);
+  }
+
+  test.each([
+    ['leave', 3, 0.25, [0, 3], 2],
+    ['add a pod', 5, 0.25, [0, 3], 6],
+    ['add a pod beyond the certain two', 13, 2.25, [0, 3], 14],
+  ])('the pods whose coin is under pi %s', (_, demandPods, probability, acting, replicas) => {
+    const drawn = drawWith('Independent', demandPods, [0.24, 0.25, 0.9, 0]);
+    expect(drawn).toMatchObject({ kind: 'Independent', probability, acting, replicas });
+  });
+
+  test('a coordinated draw rounds up with the chance of the fraction, and picks as many pods as act', () => {
+    const coordinated = (...numbers) => drawWith('Coordinated', 10.25, numbers);
+    expect(coordinated(0.24, 0.75, 0, 0, 0)).toMatchObject({ kind: 'Coordinated', replicas: 11, acting: [1, 2, 3] });
+    expect(coordinated(0.25, 0.49, 0.34, 0.5, 0.99)).toMatchObject({ replicas: 10, acting: [0, 3] });
+  });
+
+  test('coordinated draws stay so where coins would do, and a large sum gets no extra pod for its error', () => {
+    expect(drawWith('Coordinated', 8, []).kind).toBe('Coordinated');
+    expect(drawWith('Coordinated', 1000 + 1e-7, [0]).replicas).toBe(1000);
+  });
+});

@@ -1,7 +1,7 @@
 /** The rules that keep a fleet from shrinking or growing on bad evidence, stated so that any design must keep them. */
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { FAILED, NO_DOWN_WINDOW, pods, QUEUE, shared, total, World } from './world.ts';
+import { FAILED, NO_DOWN_WINDOW, pods, QUEUE, SEEDS, shared, total, World } from './world.ts';
 
 const REPLICAS = 20;
 const AT_ONCE = { draws: 'Coordinated', ...NO_DOWN_WINDOW };
@@ -42,7 +42,7 @@ describe('whatever the metrics read', () => {
   const measured = fc.oneof(perPod, fleetWide);
   const reading = fc.oneof({ arbitrary: measured, weight: 8 }, fc.constant(undefined));
   const readings = fc.array(reading, { minLength: 1, maxLength: 3 });
-  const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 150 });
+  const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 6 * SEEDS.length });
 
   test('one more metric never allows a shrink that was forbidden', () => {
     holds(readings, reading, (others, extra) => {
@@ -139,5 +139,35 @@ describe('a fleet goes to zero', () => {
     ['a serving pod has no sample', (replicas) => [...pods(replicas - 1, 0), ...pods(1, undefined)]],
   ])('but not while %s', (_, other) => {
     expect(Math.min(...sleeper().run(600, total(0), other).counts)).toBeGreaterThan(0);
+  });
+});
+
+test('no work lets a shrink remove pods in any order only if all of them go', () => {
+  const world = new World(5, AT_ONCE);
+  world.unsafeRemovalOrder = true;
+  expect(world.cycle(total(0)).last).toMatchObject({ to: 5, proposal: { kind: 'Hold', reason: 'UnsafeRemovalOrder' } });
+});
+
+test('a fleet does not go back to a count that it outgrew, even by way of another shrink', () => {
+  expect(new World(3, AT_ONCE).cycle(total(4)).cycle(total(2.5)).cycle(total(1.6)).counts).toEqual([3, 8, 5, 4]);
+  expect(new World(8, AT_ONCE).cycle(total(2.5)).cycle(total(1.6)).counts).toEqual([8, 5, 3]);
+});
+
+describe('a hold names the doubt of the metric that causes it', () => {
+  const doubtOf = (...metrics) => new World(4, { ...AT_ONCE, warmUpSeconds: 60 }).cycle(...metrics).last.proposal.doubt;
+  const beside = (others) => () => [...pods(2, 0.1), ...others];
+
+  test.each([
+    ['NoSample', beside(pods(4, undefined))],
+    ['StaleSample', beside([...pods(1, 0.1, { sampleAge: 181 }), ...pods(3, undefined)])],
+    ['PodsDown', beside(pods(4, 0, { state: 'down' }))],
+    ['FailingPods', beside(pods(4, 0, { state: 'failing' }))],
+    ['RemovedPods', () => ({ pods: pods(1, 0.4, { window: 60 }), lastRemoval: 1 })],
+    ['RemovedPods', () => ({ average: 0.4, window: 60, pods: pods(1, 0), lastRemoval: 1 })],
+    ['FailingPods', () => ({ total: 0.1, pods: [...pods(1, 0), ...pods(4, 0, { state: 'failing' })] })],
+    ['NoPodServing', () => ({ total: 0, pods: [] })],
+    ['NewPods', () => [...pods(3, 0.5), ...pods(1, 1.9, { ready: 10 })]],
+  ])('%s (%#)', (doubt, metric) => {
+    expect([doubtOf(metric, shared(0.1)), doubtOf(shared(0.1), metric)]).toEqual([doubt, doubt]);
   });
 });

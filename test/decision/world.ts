@@ -7,7 +7,7 @@ import { seededRandom } from '../../src/decision/random.ts';
 
 export const START_MS = Date.UTC(2030, 0, 1);
 /** The mutation tester repeats the tests hundreds of times, so it takes fewer. */
-export const SEEDS = Array.from({ length: process.env.STRYKER_MUTATOR_WORKER ? 2 : 50 }, (_, seed) => seed);
+export const SEEDS = Array.from({ length: process.env.STRYKER_MUTATOR_WORKER ? 1 : 50 }, (_, seed) => seed);
 export const NO_DOWN_WINDOW = { behavior: { scaleDown: { stabilizationWindowSeconds: 0 } } };
 export const QUEUE = { type: 'External', external: { metric: { name: 'backlog' }, capacity: 1 } };
 export const FAILED = () => undefined;

@@ -2,8 +2,28 @@
  * `npm run test:mutation` breaks the pure code in one place at a time, and checks that a test fails each time.
  * A rerun tries only the code that changed and the tests that are new. After you edit a test, add `-- --force`.
  */
+import { tmpdir } from 'node:os';
+
+/** Text with a space in it is for people. Its wording is free to change, so no test pins it. Reasons are mutated. */
+const wording = {
+  shouldIgnore: ({ node }) =>
+    (node.quasis?.map(({ value }) => value.raw) ?? [node.value]).some((text) => text?.includes?.(' '))
+      ? 'wording for people'
+      : undefined,
+};
+export const strykerPlugins = [{ kind: 'Ignore', name: 'wording', value: wording }];
+
 export default {
-  mutate: ['src/decision/**/*.ts'],
+  // The decision, and the controller's files that do no I/O. report/wording.ts is left out: it only words a decision.
+  mutate: [
+    'src/decision/**/*.ts',
+    'src/controller/{beat,cache/pod,observe/fleet,observe/removal-order,decide/*}.ts',
+    'src/controller/apply/{victims,write-conditions}.ts',
+    'src/controller/{state,report}/*.ts',
+    '!src/controller/{state/status-store,report/report,report/wording}.ts',
+  ],
+  plugins: ['@stryker-mutator/mocha-runner', import.meta.url],
+  ignorers: ['wording'],
   thresholds: { high: 95, low: 90, break: 90 },
 
   // Stryker cannot stop Jest at the first failure, and Jest loads every module again for each mutant. Mocha runs the
@@ -11,22 +31,24 @@ export default {
   testRunner: 'mocha',
   mochaOptions: {
     // Quick files come first, because most mutants then die before a slow one starts.
-    spec: ['test/decision/{band,demand,limits,stabilization}.test.ts', 'test/decision/*.test.ts'],
+    spec: ['test/decision/{band,demand,limits,stabilization}.test.ts', 'test/{controller,decision}/*.test.ts'],
     // These take most of the time. Leaving them out can only lower the score.
-    grep: '/^(?!.*(a day of|however long|lands in the band|never flap|always whole))/',
+    grep: '/^(?!.*(a day of|however long|lands? in the band|probability pi|never flap|always whole|nothing shrinks|calms down))/',
   },
-  testRunnerNodeArgs: ['--import=tsx'],
+  testRunnerNodeArgs: ['--import=tsx', '--max-old-space-size=1024'],
   coverageAnalysis: 'perTest',
+  // Constants are left out: each would need a new process and every test.
+  ignoreStatic: true,
   concurrency: 1,
   // A timeout counts as a kill, so a busy machine must not cause one.
-  timeoutMS: 60_000,
+  timeoutMS: 20_000,
   dryRunTimeoutMinutes: 15,
   disableTypeChecks: false,
   ignorePatterns: ['/*', '!/src', '!/test', '!/package.json'],
 
   incremental: true,
   incrementalFile: 'coverage/mutation/incremental.json',
-  tempDirName: 'coverage/mutation/work',
+  tempDirName: `${tmpdir()}/depas-mutation`,
   reporters: ['progress', 'clear-text', 'html'],
   clearTextReporter: { reportTests: false, logTests: false },
   htmlReporter: { fileName: 'coverage/mutation/index.html' },
