@@ -81,7 +81,7 @@ export class Adapters {
       timeMs: Math.min(sum.timeMs, part.timeMs),
       windowMs: Math.max(sum.windowMs, part.windowMs),
     }));
-    return { kind: fleetWideKind(valueIs), sample };
+    return { kind: fleetWideKind(valueIs), sample, parts };
   }
 
   private list(api: MetricsApi, request: ListRequest): Promise<readonly Item[]> {

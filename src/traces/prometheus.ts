@@ -2,6 +2,7 @@
 import { InputError } from '../input-error.ts';
 import { SourceError } from '../metrics/failure.ts';
 import { PrometheusClient } from '../metrics/prometheus/client.ts';
+import { isPartial, type Reply } from '../metrics/prometheus/reply.ts';
 import { assemble } from './assemble.ts';
 import { seriesIn } from './json.ts';
 import { joinByName, readPoints, type PointSeries } from './points.ts';
@@ -31,9 +32,12 @@ export async function queryTrace(range: RangeQuery, hints: TraceHints): Promise<
   const client = new PrometheusClient({ ...server, bearerToken: bearerToken || undefined });
   const pages: PointSeries[][] = [];
   let points = 0;
+  let partial = false;
   for (let start = range.startSeconds; start <= endSeconds; start += POINTS_PER_REQUEST * stepSeconds) {
     const end = Math.min(endSeconds, start + (POINTS_PER_REQUEST - 1) * stepSeconds);
-    const page = await fetchPage(client, { ...range, startSeconds: start, endSeconds: end });
+    const reply = await fetchPage(client, { ...range, startSeconds: start, endSeconds: end });
+    const page = seriesIn(reply);
+    partial ||= isPartial(reply);
     points += page.reduce((sum, series) => sum + series.points.length, 0);
     if (points > MAX_TRACE_POINTS) throw tooManyPoints();
     pages.push(page);
@@ -42,14 +46,14 @@ export async function queryTrace(range: RangeQuery, hints: TraceHints): Promise<
   if (all.length === 0) throw new InputError(`the query ${quoted(range.query)} found no series in that time.`);
   // A sum over everything has no labels.
   const named = all.map((series) => (series.name === '{}' ? { ...series, name: range.query } : series));
-  return assemble(range.query, readPoints(named, hints), hints);
+  const trace = assemble(range.query, readPoints(named, hints), hints);
+  return partial ? { ...trace, notes: [...trace.notes, 'The server says that some of its data is missing.'] } : trace;
 }
 
-async function fetchPage(client: PrometheusClient, range: RangeQuery): Promise<PointSeries[]> {
+function fetchPage(client: PrometheusClient, range: RangeQuery): Promise<Reply> {
   const { query, startSeconds, endSeconds, stepSeconds } = range;
   const parameters = { query, start: String(startSeconds), end: String(endSeconds), step: String(stepSeconds) };
-  const reply = await client.query('query_range', parameters, MAX_TRACE_BYTES).catch((error: unknown) => {
+  return client.query('query_range', parameters, MAX_TRACE_BYTES).catch((error: unknown) => {
     throw error instanceof SourceError && error.reason === 'InvalidQuery' ? new InputError(error.message) : error;
   });
-  return seriesIn(reply);
 }

@@ -1,9 +1,23 @@
+import { createServer } from 'node:http';
 import { describe, expect, test } from '@jest/globals';
 import { container } from '../../sandbox/manifests.ts';
+import { LOOPBACK, serve } from '../../sandbox/process/ports.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 
-const cluster = useCluster();
+/** What a Prometheus with a storage node down answers, by query. One real node cannot be made to. */
+const answers = new Map();
+
+const cluster = useCluster({
+  async operator({ workspace }) {
+    const server = createServer((request, response) => {
+      const { value, ...rest } = answers.get(new URL(request.url, 'http://mock').searchParams.get('query'));
+      const result = [{ metric: {}, value: [Date.now() / 1000, String(value)] }];
+      response.end(JSON.stringify({ status: 'success', ...rest, data: { resultType: 'vector', result } }));
+    });
+    return { args: ['--prometheus-url', `http://${LOOPBACK}:${await serve(workspace, server)}`] };
+  },
+});
 
 const GIB = 2 ** 30;
 const APP = container('app', { cpu: '1' });
@@ -124,6 +138,78 @@ describe('what the HPA takes', () => {
     await shows(scaler, 0.45);
     await scaler.cycles(3);
     expect(web.history).toEqual([2, 4]);
+  });
+});
+
+describe('doubtful data', () => {
+  /** Each sets the good part to a value, with or without its doubtful remainder, and gives the metric. */
+  const series = (extra) => (namespace, value, isDoubtful) => {
+    namespace.setExternal('backlog', [{ value, ageSeconds: 60 }, ...(isDoubtful ? [extra] : [])]);
+    return external;
+  };
+  const answer = (extra) => (namespace, value, isDoubtful) => {
+    answers.set(namespace.name, { value, ...(isDoubtful && extra) });
+    return { type: 'Prometheus', prometheus: { query: namespace.name, capacity: '100' } };
+  };
+
+  test.concurrent.each([
+    ['an old series', 'StaleSample', series({ value: 0.02, ageSeconds: 240 })],
+    ['a series of -1', 'InvalidSample', series({ value: -1 })],
+    ["VictoriaMetrics's partial answer", 'PartialData', answer({ isPartial: true })],
+    ["Thanos's warning", 'PartialData', answer({ warnings: ['receive series from store: connection refused'] })],
+  ])('%s lets the rest grow the fleet, holds a shrink, and shows as %s', async (_, reason, set) => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 3 });
+    const scaler = await namespace.scaler({ metrics: [set(namespace, 450, true)] });
+    await web.reaches(9);
+    set(namespace, 150, true);
+    await scaler.cycles(4);
+    await scaler.condition('Ready', 'False', reason);
+    expect(web.history).toEqual([3, 9]);
+    set(namespace, 150, false);
+    await web.reaches(3);
+    await scaler.condition('Ready', 'True');
+  });
+
+  test.concurrent('a metric that arrives 10 minutes late gives its age, and the cure works', async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 3 });
+    namespace.setExternal('backlog', { value: 450, ageSeconds: 600 });
+    const scaler = await namespace.scaler({ metrics: [external] });
+    const { message } = await scaler.condition('Ready', 'False', 'StaleSample');
+    expect(message).toMatch(/60\d s old.*maxSampleAgeSeconds/);
+    await scaler.patch({ maxSampleAgeSeconds: 900 });
+    await web.reaches(9);
+  });
+
+  test.concurrent('an average from before a rollout grows the pods that replaced those it measured', async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 6 });
+    namespace.setExternal('backlog', { value: 50, ageSeconds: 120 });
+    const scaler = await namespace.scaler({
+      metrics: [{ ...external, external: custom('backlog', { valueIs: 'PerPod' }) }],
+    });
+    await shows(scaler, 0.5);
+    const old = new Set(web.pods.map(({ name }) => name));
+    await web.script((pod) => ({ state: 'Ready', ageSeconds: old.has(pod.name) ? undefined : 0 }));
+    await namespace.kubectl(['rollout', 'restart', 'deployment/web']);
+    await eventually(() => web.pods.length === 6 && web.pods.every(({ name, ready }) => ready && !old.has(name)));
+    namespace.setExternal('backlog', { value: 150, ageSeconds: 120 });
+    await web.reaches(18);
+    await web.waitForPods();
+    await scaler.cycles(3);
+    expect(web.history).toEqual([6, 18]);
+  });
+
+  test.concurrent('a range of a day in the query does not keep new pods from growing', async () => {
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 6 });
+    const query = 'avg(busy) + 0 * max(max_over_time(busy[1d]))';
+    answers.set(query, { value: 150 });
+    await namespace.scaler({
+      metrics: [{ type: 'Prometheus', prometheus: { query, capacity: '100', valueIs: 'PerPod' } }],
+    });
+    await web.reaches(18);
   });
 });
 

@@ -56,10 +56,14 @@ describe('Object', () => {
 });
 
 describe('External', () => {
-  test('sums the series, and is as old as the oldest', async () => {
+  test('sums the series, and hands on each with its own time', async () => {
     const { read } = await serving({ value: '75', timestamp: LATE }, { value: '25', timestamp: EARLY });
     const sample = { load: 2, timeMs: Date.parse(EARLY), windowMs: 0 };
-    expect(await read(external({ valueIs: 'PerPod' }))).toEqual({ kind: 'average', sample });
+    const parts = [
+      { load: 1.5, timeMs: Date.parse(LATE), windowMs: 0 },
+      { ...sample, load: 0.5 },
+    ];
+    expect(await read(external({ valueIs: 'PerPod' }))).toEqual({ kind: 'average', sample, parts });
   });
 
   test('lets no negative or missing value hide in the sum', async () => {

@@ -7,6 +7,7 @@ import { text } from 'node:stream/consumers';
 import { expect, test } from '@jest/globals';
 import { loadPrometheusSources } from '../../src/metrics/prometheus/config.ts';
 import { longestRangeMs } from '../../src/metrics/prometheus/source.ts';
+import { queryTrace } from '../../src/traces/prometheus.ts';
 import { atEnd, base64, writeFiles } from '../kube/mock-server.ts';
 import { eventually } from '../support/eventually.ts';
 import { failed, readerOf } from './fixtures.ts';
@@ -46,7 +47,7 @@ async function mockPrometheus(answer, { settings = {}, files = {}, url = (host) 
   const read = readerOf({ prometheusSources: await loadPrometheusSources({ configPath }) });
   const query = (promql = 'up', request = {}) =>
     read({ type: 'Prometheus', prometheus: { query: promql, capacity: 10 } }, request);
-  return { requests, query, folder: dirname(configPath) };
+  return { requests, query, url: new URL(config.prometheus.sources.default.url), folder: dirname(configPath) };
 }
 
 test("a query stays one parameter, under the url's path and beside its parameters", async () => {
@@ -165,13 +166,38 @@ test.each([
   expect(await query()).toMatchObject({ reason: 'InvalidReply' });
 });
 
+const STORE_DOWN = success('300', { warnings: ['store 10.0.0.1 is down'] });
+
 test.each([
-  ['store 10.0.0.1 is down', false, 'failed'],
-  ['store 10.0.0.1 is down', true, 'total'],
-  ['PromQL info: metric might not be a counter', false, 'total'],
-])('the warning "%s" with acceptWarnings %s gives %s', async (warning, acceptWarnings, kind) => {
-  const { query } = await mockPrometheus(() => success('1', { warnings: [warning] }), { settings: { acceptWarnings } });
-  expect(await query()).toMatchObject({ kind });
+  ["VictoriaMetrics's partial answer", victoria('partial'), false, true],
+  ['the same under acceptWarnings', victoria('partial'), true, true],
+  ['its whole answer', success('300', { isPartial: false }), false, undefined],
+  ["Thanos's warning", STORE_DOWN, false, true],
+  ['the same under acceptWarnings', STORE_DOWN, true, undefined],
+  ["PromQL's remark", success('300', { warnings: ['PromQL info: metric might not be a counter'] }), false, undefined],
+])('%s keeps its value, and is marked if data is missing (%#)', async (_, reply, acceptWarnings, partial) => {
+  const { query } = await mockPrometheus(() => reply, { settings: { acceptWarnings } });
+  const reading = await query();
+  expect([reading.sample.load, reading.partial]).toEqual([30, partial]);
+});
+
+test('an empty partial answer blames the storage, and does not advise "or vector(0)"', async () => {
+  const { query } = await mockPrometheus(() => ({
+    ...victoria('partial'),
+    data: { resultType: 'vector', result: [] },
+  }));
+  expect(await query()).toEqual(failed('NoData', expect.stringMatching(/check its storage nodes\.$/)));
+});
+
+test('a trace from a partial answer says so', async () => {
+  const data = {
+    resultType: 'matrix',
+    result: [{ metric: {}, values: [0, 60, 120].map((step) => [1.8e9 + step, '5']) }],
+  };
+  const { url } = await mockPrometheus((_, count) => ({ status: 'success', isPartial: count === 1, data }));
+  const range = { url, bearerToken: '', query: 'up', startSeconds: 1.8e9, endSeconds: 1.8e9 + 120, stepSeconds: 60 };
+  expect((await queryTrace(range, {})).notes.join()).toContain('data is missing');
+  expect((await queryTrace(range, {})).notes.join()).not.toContain('data is missing');
 });
 
 test.each([

@@ -8,6 +8,7 @@ export interface Reply {
   readonly errorType?: unknown;
   readonly error?: unknown;
   readonly warnings?: unknown;
+  readonly isPartial?: unknown;
   readonly data?: { readonly resultType?: unknown; readonly result?: unknown } | null;
 }
 
@@ -15,6 +16,7 @@ export interface Value {
   readonly value: number;
   /** When the query was evaluated, which says nothing of the age of its samples. */
   readonly timeMs: number;
+  readonly partial: boolean;
 }
 
 const NUMBER = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|NaN|[+-]?Inf)$/i;
@@ -24,20 +26,17 @@ const QUERY_ERRORS = new Set<unknown>(['bad_data', 'execution', '400', '422']);
 const PREAMBLE = /^error when executing query="(?:[^"\\]|\\.)*" [a-z ]+\([^)]*\): /;
 
 export function valueIn(reply: Reply, { title, acceptWarnings }: PrometheusSource): Value {
-  const point = pointIn(reply);
+  const partial = isPartial(reply, acceptWarnings);
+  const point = pointIn(reply, partial);
   const [seconds, text] = Array.isArray(point) ? (point as unknown[]) : [];
   if (typeof seconds !== 'number' || typeof text !== 'string' || !NUMBER.test(text)) throw notPrometheus(title);
-  if (!acceptWarnings && mayBePartial(reply)) {
-    const cure = 'Run the query by hand to see it; the source\'s "acceptWarnings" lets such results count.';
-    throw new SourceError('InvalidReply', `${title} answered with a warning, so data may be missing. ${cure}`);
-  }
   const value = Number(text);
-  if (Number.isFinite(value)) return { value, timeMs: seconds * 1000 };
+  if (Number.isFinite(value)) return { value, timeMs: seconds * 1000, partial };
   const cure = 'Look for a division by zero, or a quantile of no observations.';
   throw new SourceError('NoData', `The query gave ${text}, which is no load. ${cure}`);
 }
 
-function pointIn({ data }: Reply): unknown {
+function pointIn({ data }: Reply, partial: boolean): unknown {
   if (data?.resultType === 'scalar') return data.result;
   if (data?.resultType === 'matrix' || data?.resultType === 'string') {
     const kind = data.resultType === 'matrix' ? 'a range of values' : 'a string';
@@ -49,8 +48,9 @@ function pointIn({ data }: Reply): unknown {
   if (data?.resultType !== 'vector' || !Array.isArray(data.result)) return undefined;
   const series = data.result as ({ value?: unknown; histogram?: unknown } | null)[];
   if (series.length === 0) {
-    const cure =
-      'Check its names and labels, and that the targets are scraped. If no series does mean no work, add "or vector(0)".';
+    const cure = partial
+      ? 'The source says that some of its data is missing: check its storage nodes.'
+      : 'Check its names and labels, and that the targets are scraped. If no series does mean no work, add "or vector(0)".';
     throw new SourceError('NoData', `The query gave an empty result, which is not taken for 0. ${cure}`);
   }
   if (series.length > 1) {
@@ -65,9 +65,13 @@ function pointIn({ data }: Reply): unknown {
   return series[0]?.value;
 }
 
-/** A failed remote read, or a Thanos store that is down, shows only as a warning. PromQL's own remarks do no harm. */
-function mayBePartial({ warnings }: Reply): boolean {
-  return Array.isArray(warnings) && warnings.some((text) => typeof text !== 'string' || !text.startsWith('PromQL '));
+/**
+ * VictoriaMetrics says so while a storage node is down. A failed remote read, or a Thanos store that is down, shows
+ * only as a warning. PromQL's own remarks do no harm.
+ */
+export function isPartial({ isPartial, warnings }: Reply, acceptWarnings = false): boolean {
+  const isRemark = (text: unknown): boolean => typeof text === 'string' && text.startsWith('PromQL ');
+  return isPartial === true || (!acceptWarnings && Array.isArray(warnings) && !warnings.every(isRemark));
 }
 
 /** Only Prometheus's verdict on the query is quoted: any other body may echo the request's `secrets`. */

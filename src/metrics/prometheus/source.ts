@@ -30,11 +30,11 @@ export class Prometheus {
     this.clients.set(source, client);
     // Amazon's managed Prometheus wants a unit, and a duration has no fractions.
     const timeout = `${Math.round(source.timeoutMs)}ms`;
-    const { value, timeMs } = await this.shared.get(`${name}/${query}`, async () =>
+    const { value, timeMs, partial } = await this.shared.get(`${name}/${query}`, async () =>
       valueIn(await client.query('query', { query, timeout }, MAX_REPLY_BYTES), source),
     );
     const sample = { load: value / amountOf(capacity), timeMs, windowMs: longestRangeMs(query) };
-    return { kind: fleetWideKind(valueIs), sample };
+    return { kind: fleetWideKind(valueIs), sample, ...(partial && { partial }) };
   }
 
   close(): void {
