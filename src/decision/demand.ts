@@ -195,10 +195,12 @@ function podsBehindAverage({ pods, lows }: Fleet, sinceMs: number): number {
   return Math.max(veterans, Math.min(working.length, lows?.find(({ untilMs }) => untilMs > sinceMs)?.pods ?? 0));
 }
 
-/** After an eviction or a drain, the work of the pods that left is in no sample until a window has passed. */
-function vacatedPods({ replicas, pods, unseenPods, lastRemovalMs = -Infinity }: Fleet, windowStartMs: number): number {
+/** After an eviction, a drain or a rollout, the work of the pods that left is in no sample until a window has passed. */
+function vacatedPods(fleet: Fleet, windowStartMs: number): number {
+  const { replicas, pods, unseenPods, lastRemovalMs = -Infinity, removalsMs = [] } = fleet;
   if (windowStartMs >= lastRemovalMs) return 0;
-  return Math.max(0, replicas - pods.filter(({ state }) => state !== 'draining').length - unseenPods);
+  const unreplaced = replicas - pods.filter(({ state }) => state !== 'draining').length - unseenPods;
+  return Math.max(unreplaced, removalsMs.filter((timeMs) => timeMs > windowStartMs).length);
 }
 
 /** Three pods at 0.5 and one at 100, with an L0 of 0.5, are a usual 3.5 and an excess of 98. */

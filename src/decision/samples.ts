@@ -26,6 +26,8 @@ export interface Fleet<Pod extends ActivePod = ActivePod> {
   readonly unseenPods: number;
   /** When a pod that was or had been Ready last left. */
   readonly lastRemovalMs?: number;
+  /** When each such pod began to drain, and when it went, since the last shrink. */
+  readonly removalsMs?: readonly number[];
   /** How few pods have served, and until when. Ascending in both, so the first entry after a time is the least since. */
   readonly lows?: readonly { readonly pods: number; readonly untilMs: number }[];
   /** When the scaler woke the fleet from zero, if it lately did. */

@@ -13,8 +13,8 @@ const pod = (state, created, since = created, cause = undefined) => ({
 const steady = pod('serving', 3600);
 const lost = pod('down', 400, 0, 'NodeLost');
 
-const fleet = (pods, { draining = [], scale = { replicas: 5, statusReplicas: 0 }, changes = [] } = {}) =>
-  fleetOf({ pods, draining, scale, lastRemovalMs: 0 }, { history: { ...EMPTY_HISTORY, changes } }, 0);
+const fleet = (pods, { draining = [], scale = { replicas: 5, statusReplicas: 0 }, removalsMs = [], ...history } = {}) =>
+  fleetOf({ pods, draining, scale, removalsMs }, { history: { ...EMPTY_HISTORY, ...history } }, 0);
 
 test.each([
   ['a pod on a lost node, at once', [lost], ['down']],
@@ -55,4 +55,8 @@ test.each([
 test('the fleet woke at its last change from zero', () => {
   const changes = [0, 1, 0, 2].map((from, timeMs) => ({ from, timeMs }));
   expect(fleet([], { changes }).wokeMs).toBe(2);
+});
+
+test('the removals of a shrink are told apart from later ones', () => {
+  expect(fleet([], { removalsMs: [1, 2, 3], lastShrinkMs: 2 })).toMatchObject({ lastRemovalMs: 3, removalsMs: [3] });
 });

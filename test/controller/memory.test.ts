@@ -6,7 +6,7 @@ const members = (sparePods, lastRemovalMs = 0, draining = []) => ({
   pods: Array(5 + sparePods).fill({ state: 'serving' }),
   draining,
   scale: { replicas: 5 },
-  lastRemovalMs,
+  removalsMs: [lastRemovalMs],
 });
 
 test('a shrink lasts until its last pod goes, and later churn does not prolong it', () => {

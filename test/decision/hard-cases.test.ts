@@ -209,3 +209,9 @@ describe('with minReplicas 0', () => {
 test("a canary's extra pods are named as the reason why memory holds a shrink", () => {
   expect(held(world(10).run(600, () => memory(0.4)(17)))).toEqual([[10], 'ExtraPods']);
 });
+
+test("samples from while a rollout's old pods still shared the work cause no shrink", () => {
+  const after = (removals) => () => ({ pods: pods(10, 0.4, { window: 60 }), lastRemoval: removals[0], removals });
+  expect(held(world(10, NO_DOWN_WINDOW).cycle(after([30, 59])))).toEqual([[10], 'RemovedPods']);
+  expect(world(10, NO_DOWN_WINDOW).cycle(after([30, 60])).counts).toEqual([10, 9]);
+});

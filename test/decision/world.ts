@@ -37,6 +37,7 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
     replicas,
     unseenPods: reading.unseenPods ?? 0,
     lastRemovalMs: nowMs - (reading.lastRemoval ?? Infinity) * 1000,
+    removalsMs: reading.removals?.map((secondsAgo) => nowMs - secondsAgo * 1000),
     lows: reading.lows?.map(([pods, secondsAgo]) => ({ pods, untilMs: nowMs - secondsAgo * 1000 })),
     wokeMs: reading.woke === undefined ? undefined : nowMs - reading.woke * 1000,
     pods: members.map(({ state, age, ready, writtenOff }) => ({

@@ -7,12 +7,15 @@ import type { Watches } from './watches.ts';
 
 export const PODS = { group: '', version: 'v1', plural: 'pods' } as const;
 
+/** Longer than the window and the lag of an ordinary sample. */
+const REMOVALS_MS = 600_000;
+
 /** The pods that one selector picks in one namespace. */
 export interface PodGroup {
   readonly selector: Selector;
   readonly pods: ReadonlyMap<string, Pod>;
-  /** When a pod that was or had been Ready last began to drain, or went. */
-  readonly lastRemovalMs: number;
+  /** When pods that were or had been Ready lately began to drain, and when they went. Oldest first. */
+  readonly removalsMs: readonly number[];
 }
 
 interface Group extends PodGroup {
@@ -21,7 +24,7 @@ interface Group extends PodGroup {
   /** Where the group is indexed: its namespace, and one label that all of its pods have. */
   readonly anchor: string;
   readonly pods: Map<string, Pod>;
-  lastRemovalMs: number;
+  readonly removalsMs: number[];
   users: number;
   /** Absent while the group may lack pods that were passed over before it existed. */
   loaded?: Promise<void>;
@@ -50,7 +53,7 @@ export class Pods {
           const leaves = current === undefined || (current.state === 'draining' && previous.state !== 'draining');
           for (const group of previous.groups) {
             group.pods.delete(previous.name);
-            if (leaves && previous.state !== 'starting') group.lastRemovalMs = Date.now();
+            if (leaves && previous.state !== 'starting') noteRemoval(group.removalsMs);
           }
         }
         if (current) for (const group of current.groups) group.pods.set(current.name, current);
@@ -112,7 +115,7 @@ export class Pods {
       requirements,
       anchor,
       pods: new Map(),
-      lastRemovalMs: 0,
+      removalsMs: [],
       users: 0,
       loaded,
     };
@@ -151,6 +154,12 @@ export class Pods {
       groups: groups.length === 1 ? (first.alone ??= [first]) : groups.slice(),
     };
   }
+}
+
+function noteRemoval(removalsMs: number[]): void {
+  const nowMs = Date.now();
+  removalsMs.push(nowMs);
+  removalsMs.splice(0, removalsMs.findIndex((timeMs) => nowMs - timeMs < REMOVALS_MS));
 }
 
 /** The namespace alone comes first. It indexes selectors that require no particular label. */

@@ -9,7 +9,7 @@ const PATIENCE_MS = { failing: 30_000, down: 120_000, starting: START_UP_MS };
 const BATCH_MS = 5000;
 
 export function fleetOf<Pod extends PodLife>(
-  { pods, draining, scale: { replicas, statusReplicas }, lastRemovalMs }: Members<Pod>,
+  { pods, draining, scale: { replicas, statusReplicas }, removalsMs }: Members<Pod>,
   { lows, history }: Memory,
   nowMs: number,
 ): Fleet<Pod & ActivePod> {
@@ -20,7 +20,9 @@ export function fleetOf<Pod extends PodLife>(
   }) as (Pod & ActivePod)[];
   const unseenPods = Math.max(0, Math.min(replicas, statusReplicas) - pods.length);
   const wokeMs = history.changes.findLast(({ from }) => from === 0)?.timeMs;
-  return { replicas, pods: active, unseenPods, lastRemovalMs, lows, wokeMs };
+  // The pods of a shrink are left out, since samples from before it hold the next one anyway.
+  const others = removalsMs.filter((timeMs) => timeMs > (history.lastShrinkMs ?? 0));
+  return { replicas, pods: active, unseenPods, lastRemovalMs: removalsMs.at(-1), removalsMs: others, lows, wokeMs };
 }
 
 /** Whether a pod has had its time to start. */

@@ -30,7 +30,7 @@ export interface Target extends Located {
   readonly pods: readonly Pod[];
   /** Those that it has deleted, and that may still be at work. */
   readonly draining: readonly Pod[];
-  readonly lastRemovalMs: number;
+  readonly removalsMs: readonly number[];
 }
 
 /** `expectedReplicas` is the count that the last cycle left. A cache that disagrees may be behind that write. */
@@ -117,7 +117,7 @@ async function withPods({ cache }: Context, scaler: Scaler, located: Located): P
     const owned = located.kind ? selected.filter(({ ownerUid }) => cache.workloads.owns(uid, ownerUid)) : selected;
     const pods = owned.filter(({ state }) => state !== 'draining');
     const draining = owned.filter(({ deadlineMs }) => deadlineMs !== undefined && deadlineMs > Date.now());
-    return { ...located, group, pods, draining, lastRemovalMs: group.lastRemovalMs };
+    return { ...located, group, pods, draining, removalsMs: group.removalsMs };
   } catch (error) {
     if (!(error instanceof SelectorError)) return staleness(PODS, error);
     return { reason: 'InvalidSelector', message: `The target's /scale has an unreadable selector: ${error.message}` };

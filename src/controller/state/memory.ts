@@ -29,7 +29,7 @@ export interface Members<Pod extends PodLife = PodLife> {
   readonly pods: readonly Pod[];
   readonly draining: readonly Pod[];
   readonly scale: { readonly replicas: number; readonly statusReplicas: number };
-  readonly lastRemovalMs: number;
+  readonly removalsMs: readonly number[];
 }
 
 export function afterWrite(memory: Memory, { from, to, proposal }: Decision, timeMs: number): Memory {
@@ -70,7 +70,7 @@ export function afterPods(past: Memory, seen: Members, nowMs: number): Memory {
   const shortSinceMs = sparePods < 0 ? (past.shortSinceMs ?? nowMs) : undefined;
   const memory = { ...past, shortSinceMs, lows: lowsAfter(past.lows ?? [], seen, nowMs) };
   if (history.lastShrinkMs === undefined || history.lastShrinkMs === finishedShrinkMs) return memory;
-  const lastShrinkMs = Math.max(history.lastShrinkMs, seen.lastRemovalMs);
+  const lastShrinkMs = Math.max(history.lastShrinkMs, seen.removalsMs.at(-1) ?? 0);
   return {
     ...memory,
     history: { ...history, lastShrinkMs },

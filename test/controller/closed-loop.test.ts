@@ -1,0 +1,122 @@
+/**
+ * Random mixes of trouble hit a fleet whose demand is constant and known. The operator's own code reads the pods,
+ * remembers and decides. DEPAS_CLOSED_LOOP_RUNS sets the number of seeds for each kind of metric.
+ */
+import { expect, test } from '@jest/globals';
+import { timestamp } from '../../src/api/status.ts';
+import { lifeOf } from '../../src/controller/cache/pod.ts';
+import { fleetOf } from '../../src/controller/observe/fleet.ts';
+import { hasUnsafeRemovalOrder } from '../../src/controller/observe/removal-order.ts';
+import { afterCount, afterPods, afterWrite } from '../../src/controller/state/memory.ts';
+import { recall } from '../../src/controller/state/record.ts';
+import { decide } from '../../src/decision/decide.ts';
+import { demandOf } from '../../src/decision/demand.ts';
+import { seededRandom } from '../../src/decision/random.ts';
+import { settingsOf } from '../decision/world.ts';
+import { STEP, TroubledCluster } from './troubled-cluster.ts';
+
+const RUNS = Number(process.env.DEPAS_CLOSED_LOOP_RUNS ?? 15);
+const TROUBLE_SECONDS = 1200;
+const CALM_SECONDS = 1500;
+/** The fleet may never have more than this many times the pods that its work needs. */
+const MOST_TIMES_NEED = 3;
+
+class Operator {
+  lives = new Map();
+  removalsMs = [];
+  status = { targetUID: 'uid', decisions: [] };
+
+  constructor(cluster, settings, kind) {
+    Object.assign(this, { cluster, settings, kind });
+  }
+
+  restart() {
+    Object.assign(this, { lives: new Map(), removalsMs: [], memory: undefined });
+  }
+
+  watch() {
+    const { cluster, lives } = this;
+    this.lives = new Map();
+    for (const pod of cluster.pods) {
+      const version = [pod.started, pod.since, pod.restarted, pod.deadline].join();
+      const known = lives.get(pod);
+      const life = known?.version === version ? known : lifeOf(cluster.raw(pod), known);
+      if (life) this.lives.set(pod, Object.assign(life, { version, pod, ownerKind: 'ReplicaSet', ownerUid: pod.release }));
+    }
+    for (const [pod, { state }] of lives) {
+      const next = this.lives.get(pod)?.state;
+      if (state !== 'starting' && next !== state && [undefined, 'draining'].includes(next)) this.removalsMs.push(cluster.now * 1000);
+    }
+  }
+
+  cycle() {
+    const { cluster, settings, removalsMs } = this;
+    const { replicas, rollingOut } = cluster;
+    const nowMs = cluster.now * 1000;
+    const all = [...this.lives.values()];
+    const pods = all.filter(({ state }) => state !== 'draining');
+    const members = { pods, draining: all.filter(({ deadlineMs }) => deadlineMs > nowMs), scale: { replicas, statusReplicas: pods.length }, removalsMs };
+    const memory = afterPods(afterCount(this.memory ?? recall(this.status, 'uid', nowMs), replicas, nowMs).memory, members, nowMs);
+    const fleet = fleetOf(members, memory, nowMs);
+    const reading = cluster.read(this.kind, fleet.pods.map(({ pod }) => pod));
+    const demands = reading ? [demandOf(reading, fleet, settings, nowMs)].filter(({ kind }) => kind === 'measured') : [];
+    const unsafeRemovalOrder = hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal: 0, rollingOut });
+    const observation = { nowMs, replicas, demands, failedMetrics: 1 - demands.length, unsafeRemovalOrder, ownsZero: false };
+    const { decision, history } = decide(settings, observation, memory.history, cluster.random);
+    const { from, to, proposal } = decision;
+    this.memory = to === from ? { ...memory, history } : afterWrite({ ...memory, history }, decision, nowMs);
+    const record = to === from ? [] : [{ time: timestamp(nowMs), from, to, cause: proposal.kind }];
+    this.status = { ...this.status, desiredReplicas: to, decisions: [...record, ...this.status.decisions].slice(0, 10) };
+    cluster.replicas = to;
+    return decision;
+  }
+}
+
+const lasting = (what) => (cluster) => (cluster.until[what] = cluster.now + 300 * cluster.random());
+const TROUBLES = {
+  rollout: (cluster) => cluster.release++,
+  restarts: (cluster) => cluster.some(cluster.random()).forEach((pod) => cluster.restart(pod)),
+  drain: (cluster) => cluster.some(0.5 * cluster.random()).forEach((pod) => cluster.delete(pod)),
+  nodeLoss: (cluster) => cluster.some(0.5 * cluster.random()).forEach((pod) => cluster.lose(pod)),
+  crashLoop: lasting('crashing'),
+  fullCluster: lasting('full'),
+  lateSamples: lasting('late'),
+  missingSamples: lasting('missing'),
+  operatorRestart: (_, operator) => operator.restart(),
+};
+
+/** What went wrong in one run, with what led up to it. */
+function faultOf(kind, seed) {
+  const random = seededRandom(seed);
+  const pick = (choices) => choices[Math.floor(random() * choices.length)];
+  const need = pick([4, 10, 40]);
+  const window = pick([0, 60, 300]);
+  const settings = settingsOf({ behavior: { scaleDown: { stabilizationWindowSeconds: window } } });
+  const cluster = new TroubledCluster(need, need * settings.desiredLoad, pick([1, Infinity]), random);
+  const operator = new Operator(cluster, settings, kind);
+  const story = [`seed ${seed}, need ${need}, window ${window}, limit ${cluster.limit}`];
+  let epsilon = 0;
+  for (let seconds = 0; seconds < TROUBLE_SECONDS + CALM_SECONDS; seconds += STEP) {
+    if (seconds < TROUBLE_SECONDS && random() < STEP / 120) {
+      const name = pick(Object.keys(TROUBLES));
+      story.push(`${seconds} s ${name}`);
+      TROUBLES[name](cluster, operator);
+    }
+    cluster.step();
+    operator.watch();
+    if (seconds % settings.periodSeconds !== 0) continue;
+    const { from, to, band } = operator.cycle();
+    ({ epsilon } = band);
+    if (to !== from) story.push(`${seconds} s ${from} → ${to}`);
+    if (to < from && need / to > 1 + epsilon) return `too few: ${story.join('; ')}`;
+    if (to > MOST_TIMES_NEED * need) return `too many: ${story.join('; ')}`;
+  }
+  return Math.abs(need / cluster.replicas - 1) <= epsilon + 1e-9 ? undefined : `not settled: ${story.join('; ')}`;
+}
+
+test.each(['perPod', 'total', 'average'])(
+  `under %s, trouble never shrinks a fleet below its band nor grows it past ${MOST_TIMES_NEED} times its need, and it settles`,
+  (kind) => {
+    expect(Array.from({ length: RUNS }, (_, seed) => faultOf(kind, seed)).filter(Boolean)).toEqual([]);
+  },
+);
