@@ -34,7 +34,7 @@ export class PretendNodes {
 
   static async start(api: Api, defaultScript: PodScript = { state: 'Ready' }): Promise<PretendNodes> {
     const nodes = new PretendNodes(api, defaultScript);
-    const status = { conditions: [{ type: 'Ready', status: 'True' }] };
+    const status = { allocatable: { cpu: '64', memory: '256Gi' }, conditions: [{ type: 'Ready', status: 'True' }] };
     await api.post('/api/v1/nodes', { metadata: { name: NODE_NAME }, status });
     await follow<V1Pod>(api, '/api/v1/pods', {
       changed: (pod) => nodes.#changed(pod),

@@ -6,7 +6,10 @@ import { eventually } from '../support/eventually.ts';
 import { expectHistory } from '../support/stays.ts';
 
 const cluster = useCluster();
-const QUEUE = { minReplicas: 0, metrics: [{ type: 'External', external: { metric: { name: 'backlog' }, capacity: 2 } }] };
+const QUEUE = {
+  minReplicas: 0,
+  metrics: [{ type: 'External', external: { metric: { name: 'backlog' }, capacity: 2 } }],
+};
 
 async function fleet(workload, spec) {
   const namespace = await cluster.namespace();
@@ -14,7 +17,9 @@ async function fleet(workload, spec) {
   return { namespace, web, start: () => namespace.scaler(spec) };
 }
 
-const first = (count, state, rest = 'Ready') => (pod) => ({ state: pod.index < count ? state : rest });
+const first =
+  (count, state, rest = 'Ready') =>
+  (pod) => ({ state: pod.index < count ? state : rest });
 /** The work, shared among the Ready pods, whose limit is their request. */
 const limited = (web, work) => ({
   each: (pod) => (pod.ready ? Math.min(1, work / web.pods.filter(({ ready }) => ready).length) : 0),
@@ -85,7 +90,11 @@ test.concurrent('or until they are past their grace period', async () => {
 });
 
 test.concurrent('a resize that is not granted changes nothing', async () => {
-  const { namespace, web, start } = await fleet({ replicas: 8, pods: { state: 'Ready', grantedCpu: '1' }, cpu: { total: 4 } });
+  const { namespace, web, start } = await fleet({
+    replicas: 8,
+    pods: { state: 'Ready', grantedCpu: '1' },
+    cpu: { total: 4 },
+  });
   const scaler = await start();
   const resized = JSON.stringify({ spec: { containers: [{ name: 'app', resources: { requests: { cpu: '4' } } }] } });
   await namespace.kubectl(['patch', 'pod', ...web.pods.map(({ name }) => name), '--subresource=resize', '-p', resized]);

@@ -41,11 +41,13 @@ class Operator {
       const version = [pod.started, pod.since, pod.restarted, pod.deadline].join();
       const known = lives.get(pod);
       const life = known?.version === version ? known : lifeOf(cluster.raw(pod), known);
-      if (life) this.lives.set(pod, Object.assign(life, { version, pod, ownerKind: 'ReplicaSet', ownerUid: pod.release }));
+      if (life)
+        this.lives.set(pod, Object.assign(life, { version, pod, ownerKind: 'ReplicaSet', ownerUid: pod.release }));
     }
     for (const [pod, { state }] of lives) {
       const next = this.lives.get(pod)?.state;
-      if (state !== 'starting' && next !== state && [undefined, 'draining'].includes(next)) this.removalsMs.push(cluster.now * 1000);
+      if (state !== 'starting' && next !== state && [undefined, 'draining'].includes(next))
+        this.removalsMs.push(cluster.now * 1000);
     }
   }
 
@@ -55,18 +57,43 @@ class Operator {
     const nowMs = cluster.now * 1000;
     const all = [...this.lives.values()];
     const pods = all.filter(({ state }) => state !== 'draining');
-    const members = { pods, draining: all.filter(({ deadlineMs }) => deadlineMs > nowMs), scale: { replicas, statusReplicas: pods.length }, removalsMs };
-    const memory = afterPods(afterCount(this.memory ?? recall(this.status, 'uid', nowMs), replicas, nowMs).memory, members, nowMs);
+    const members = {
+      pods,
+      draining: all.filter(({ deadlineMs }) => deadlineMs > nowMs),
+      scale: { replicas, statusReplicas: pods.length },
+      removalsMs,
+    };
+    const memory = afterPods(
+      afterCount(this.memory ?? recall(this.status, 'uid', nowMs), replicas, nowMs).memory,
+      members,
+      nowMs,
+    );
     const fleet = fleetOf(members, memory, nowMs);
-    const reading = cluster.read(this.kind, fleet.pods.map(({ pod }) => pod));
-    const demands = reading ? [demandOf(reading, fleet, settings, nowMs)].filter(({ kind }) => kind === 'measured') : [];
+    const reading = cluster.read(
+      this.kind,
+      fleet.pods.map(({ pod }) => pod),
+    );
+    const demands = reading
+      ? [demandOf(reading, fleet, settings, nowMs)].filter(({ kind }) => kind === 'measured')
+      : [];
     const unsafeRemovalOrder = hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal: 0, rollingOut });
-    const observation = { nowMs, replicas, demands, failedMetrics: 1 - demands.length, unsafeRemovalOrder, ownsZero: false };
+    const observation = {
+      nowMs,
+      replicas,
+      demands,
+      failedMetrics: 1 - demands.length,
+      unsafeRemovalOrder,
+      ownsZero: false,
+    };
     const { decision, history } = decide(settings, observation, memory.history, cluster.random);
     const { from, to, proposal } = decision;
     this.memory = to === from ? { ...memory, history } : afterWrite({ ...memory, history }, decision, nowMs);
     const record = to === from ? [] : [{ time: timestamp(nowMs), from, to, cause: proposal.kind }];
-    this.status = { ...this.status, desiredReplicas: to, decisions: [...record, ...this.status.decisions].slice(0, 10) };
+    this.status = {
+      ...this.status,
+      desiredReplicas: to,
+      decisions: [...record, ...this.status.decisions].slice(0, 10),
+    };
     cluster.replicas = to;
     return decision;
   }

@@ -40,7 +40,12 @@ export class TroubledCluster {
   }
 
   restart(pod) {
-    Object.assign(pod, { since: pod.ready ? this.now : pod.since, ready: false, restarted: this.now, readyAt: this.now + START_UP });
+    Object.assign(pod, {
+      since: pod.ready ? this.now : pod.since,
+      ready: false,
+      restarted: this.now,
+      readyAt: this.now + START_UP,
+    });
   }
 
   lose(pod) {
@@ -57,7 +62,8 @@ export class TroubledCluster {
     const now = (this.now += STEP);
     this.pods = this.pods.filter(({ gone = Infinity }) => gone > now);
     for (const pod of this.kept) {
-      if (pod.started === undefined && now >= this.until.full) Object.assign(pod, { started: now, since: now, readyAt: now + START_UP });
+      if (pod.started === undefined && now >= this.until.full)
+        Object.assign(pod, { started: now, since: now, readyAt: now + START_UP });
       if (!pod.ready && now >= pod.readyAt) Object.assign(pod, { ready: true, since: now });
       if (now < this.until.crashing && pod.ready && now - pod.since >= 20 && this.random() < 0.2) this.restart(pod);
       if (now - pod.lost >= EVICTION) this.delete(pod);
@@ -78,7 +84,12 @@ export class TroubledCluster {
     return {
       metadata: { creationTimestamp: at(created), deletionTimestamp: at(deadline) },
       spec: {},
-      status: { phase: started === undefined ? 'Pending' : 'Running', startTime: at(started), conditions, containerStatuses: [container] },
+      status: {
+        phase: started === undefined ? 'Pending' : 'Running',
+        startTime: at(started),
+        conditions,
+        containerStatuses: [container],
+      },
     };
   }
 
@@ -97,7 +108,16 @@ export class TroubledCluster {
   #create(created) {
     const started = created === 0 ? 0 : undefined;
     const lateness = Math.floor(this.random() * 5);
-    const pod = { name: `web-${this.#made++}`, release: this.release, created, started, since: created, samples: [], used: 0, lateness };
+    const pod = {
+      name: `web-${this.#made++}`,
+      release: this.release,
+      created,
+      started,
+      since: created,
+      samples: [],
+      used: 0,
+      lateness,
+    };
     this.pods.push(pod);
     return pod;
   }
@@ -105,7 +125,8 @@ export class TroubledCluster {
   /** A rolling update with a surge of a quarter. As in a ReplicaSet, pods that do not serve go first. */
   #reconcile() {
     const { replicas, release } = this;
-    const inOrder = (pods) => pods.toSorted((a, b) => Number(a.ready ?? 0) - Number(b.ready ?? 0) || b.created - a.created);
+    const inOrder = (pods) =>
+      pods.toSorted((a, b) => Number(a.ready ?? 0) - Number(b.ready ?? 0) || b.created - a.created);
     const current = this.kept.filter((pod) => pod.release === release);
     if (current.length > replicas) for (const pod of inOrder(current).slice(0, -replicas)) this.delete(pod);
     for (const pod of inOrder(this.kept.filter((pod) => pod.release !== release))) {

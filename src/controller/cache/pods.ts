@@ -159,7 +159,10 @@ export class Pods {
 function noteRemoval(removalsMs: number[]): void {
   const nowMs = Date.now();
   removalsMs.push(nowMs);
-  removalsMs.splice(0, removalsMs.findIndex((timeMs) => nowMs - timeMs < REMOVALS_MS));
+  removalsMs.splice(
+    0,
+    removalsMs.findIndex((timeMs) => nowMs - timeMs < REMOVALS_MS),
+  );
 }
 
 /** The namespace alone comes first. It indexes selectors that require no particular label. */
