@@ -23,15 +23,9 @@ spec:
         - name: Target
           type: string
           jsonPath: .spec.scaleTargetRef.name
-        - name: Load
-          type: number
-          jsonPath: .status.load
-        - name: Desired
-          type: number
-          jsonPath: .spec.desiredLoad
-        - name: Delta
-          type: number
-          jsonPath: .status.delta
+        - name: Load/Desired
+          type: string
+          jsonPath: .status.loadSummary
         - name: Replicas
           type: integer
           jsonPath: .status.currentReplicas
@@ -44,16 +38,34 @@ spec:
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
-        - name: Age
-          type: date
-          jsonPath: .metadata.creationTimestamp
-        - name: Source
-          type: string
-          jsonPath: .status.deltaSource
-          priority: 1
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Checked
+          type: date
+          jsonPath: .status.lastCheckTime
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+        - name: Serving
+          type: integer
+          jsonPath: .status.pods.serving
+          priority: 1
+        - name: Load
+          type: number
+          jsonPath: .status.load
+          priority: 1
+        - name: Desired
+          type: number
+          jsonPath: .spec.desiredLoad
+          priority: 1
+        - name: Delta
+          type: number
+          jsonPath: .status.delta
+          priority: 1
+        - name: Source
+          type: string
+          jsonPath: .status.deltaSource
           priority: 1
         - name: Last-Scale
           type: date
@@ -787,6 +799,10 @@ spec:
                   default: -1
                   description: The generation that this status describes; -1 before the first cycle.
                   type: integer
+                lastCheckTime:
+                  description: When the cycle ran that this status describes. A running operator renews it about once a minute.
+                  type: string
+                  format: date-time
                 targetUID:
                   description: The target that this status describes. A new target starts afresh.
                   type: string
@@ -821,6 +837,9 @@ spec:
                     The load of the metric that asks for the most pods, on the scale of spec.desiredLoad. It reads low
                     while new pods have no sample.
                   type: number
+                loadSummary:
+                  description: 'The load and the desired load as `kubectl get` shows them: 91%/70%.'
+                  type: string
                 delta:
                   description: δ, the band's half-width.
                   type: number
@@ -848,6 +867,36 @@ spec:
                       desiredLoad:
                         description: The load that it aims for.
                         type: number
+                      value:
+                        description: What it reads, in its own units. CPU is in cores, and memory in bytes.
+                        type: number
+                      valueIs:
+                        description: Whether `value` is the fleet's Total, or a mean PerPod.
+                        type: string
+                      capacity:
+                        description: What one pod can handle, in the same units.
+                        type: number
+                      uneven:
+                        description: Present while some pods are overloaded, and far busier than the rest.
+                        type: object
+                        properties:
+                          busyPods:
+                            type: integer
+                            description: How many pods are busy.
+                          busyLoad:
+                            type: number
+                            description: Their mean load.
+                          otherPods:
+                            type: integer
+                            description: How many are not.
+                          otherLoad:
+                            type: number
+                            description: Their mean load.
+                        required:
+                          - busyPods
+                          - busyLoad
+                          - otherPods
+                          - otherLoad
                       podsWithoutSample:
                         description: Pods with no usable sample, if any.
                         type: integer
@@ -888,13 +937,17 @@ spec:
                       load:
                         description: The load that was acted on, after stabilization.
                         type: number
-                      delta:
-                        description: The δ in force.
+                      desiredLoad:
+                        description: The desired load at the time.
                         type: number
+                      delta:
+                        description: Half of the band's width at the time.
+                        type: number
+                      addedByEachPod:
+                        description: In a large growth, the pods that each pod added for certain.
+                        type: integer
                       probability:
-                        description: >-
-                          pi = |load − desiredLoad|/desiredLoad: a pod's chance to leave, or the mean number of pods
-                          that it adds.
+                        description: Each pod's chance to leave, or to add one more pod.
                         type: number
                       draws:
                         description: Independent or Coordinated.
@@ -938,7 +991,7 @@ spec:
                 conditions:
                   description: >-
                     Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false,
-                    CRDUpToDate, PodsStarted and CorrectnessMet.
+                    CRDUpToDate, PodsHealthy, PodsStarted and CorrectnessMet.
                   type: array
                   items:
                     type: object

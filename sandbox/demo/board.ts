@@ -9,12 +9,11 @@ function line(cells: readonly string[]): string {
   return `  ${padded.join(' ').trimEnd()}\n`;
 }
 
-function describeDraws({ from, to, probability, draws, cause = '' }: DecisionRecord): string {
+function describeDraws({ from, to, probability, addedByEachPod, draws, cause = '' }: DecisionRecord): string {
   if (probability === undefined || draws === undefined) return cause;
   if (to < from) return `${draws}: each pod leaves with chance ${percent(probability)}%`;
-  const certain = Math.floor(probability);
-  const amount = certain === 0 ? '1' : `${certain}, and 1 more`;
-  return `${draws}: each pod adds ${amount} with chance ${percent(probability - certain)}%`;
+  const amount = addedByEachPod === undefined ? '1' : `${addedByEachPod}, and 1 more`;
+  return `${draws}: each pod adds ${amount} with chance ${percent(probability)}%`;
 }
 
 function describeHold(status: ScalerStatus): string {

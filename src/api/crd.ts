@@ -21,16 +21,19 @@ const ready = (field: string): string => `.status.conditions[?(@.type=="Ready")]
 
 const COLUMNS = [
   { name: 'Target', type: 'string', jsonPath: '.spec.scaleTargetRef.name' },
-  { name: 'Load', type: 'number', jsonPath: '.status.load' },
-  { name: 'Desired', type: 'number', jsonPath: '.spec.desiredLoad' },
-  { name: 'Delta', type: 'number', jsonPath: '.status.delta' },
+  { name: 'Load/Desired', type: 'string', jsonPath: '.status.loadSummary' },
   { name: 'Replicas', type: 'integer', jsonPath: '.status.currentReplicas' },
   { name: 'Min', type: 'integer', jsonPath: '.spec.minReplicas' },
   { name: 'Max', type: 'integer', jsonPath: '.spec.maxReplicas' },
   { name: 'Ready', type: 'string', jsonPath: ready('status') },
+  { name: 'Reason', type: 'string', jsonPath: ready('reason') },
+  { name: 'Checked', type: 'date', jsonPath: '.status.lastCheckTime' },
   { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
+  { name: 'Serving', type: 'integer', jsonPath: '.status.pods.serving', priority: 1 },
+  { name: 'Load', type: 'number', jsonPath: '.status.load', priority: 1 },
+  { name: 'Desired', type: 'number', jsonPath: '.spec.desiredLoad', priority: 1 },
+  { name: 'Delta', type: 'number', jsonPath: '.status.delta', priority: 1 },
   { name: 'Source', type: 'string', jsonPath: '.status.deltaSource', priority: 1 },
-  { name: 'Reason', type: 'string', jsonPath: ready('reason'), priority: 1 },
   { name: 'Last-Scale', type: 'date', jsonPath: '.status.lastScaleTime', priority: 1 },
 ];
 

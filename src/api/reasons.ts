@@ -32,12 +32,13 @@ export const SOURCE_PROBLEMS = {
   SourceTimeout: 'The source did not answer in time.',
   InvalidQuery: 'Correct the query or selector.',
   InvalidReply: 'The reply is too large, or is not what such a source sends.',
-  NoData: 'The result is empty. If that really means no load, end the query with "or vector(0)".',
+  NoData:
+    'The result is empty. Check the names and labels. Add "or vector(0)" only if no series means no work: with it, a failed scrape shrinks the fleet.',
   SeveralSeries: 'Wrap the query in sum(), or narrow the metric with a selector.',
 };
 
 export const SAMPLE_PROBLEMS = {
-  NoReadyPods: "None of the target's pods has become Ready yet, so there is nothing to measure.",
+  NoReadyPods: "None of the target's pods is Ready, so their load is not known yet.",
   NoSample: "There is no sample for any of the target's pods. New pods get one after a scrape or two.",
   StaleSample:
     'It is stale: maxSampleAgeSeconds is {n}. Fix what collects it, or raise that if the source is always this late.',
@@ -100,9 +101,10 @@ export const RESULTS = {
   ScaledUp: 'The last cycle raised the count.',
   ScaledDown: 'The last cycle lowered the count.',
   NoBetterCount: 'The load is below the band, but with one pod fewer it would be above it.',
-  NoPodActed: "The load is outside the band, but no pod's coin came up in this cycle.",
+  AtMaxReplicas: 'The load asks for more pods than maxReplicas allows.',
+  NoPodActed: 'The load is outside the band. Each pod decides at random whether to act, and in this cycle none did.',
   NoReplicas: 'A fleet of 0 has no load.',
-  Paused: 'Nothing is written while paused. Set paused: false to resume.',
+  Paused: 'Nothing is written while paused. To resume, set paused: false or run "kubectl depas resume".',
   DryRun: 'Nothing is written in a dry run.',
   DecisionDropped: 'It was out of date before it could be written. The next cycle decides anew.',
 };
@@ -112,8 +114,8 @@ export const EVENTS = {
   DryRunRescale: 'The count would have changed.',
   AnotherWriter: 'If that was a GitOps sync, see how to leave "replicas" to the scaler in docs/gitops.md.',
   FailedMarkVictims: 'Scaling goes on, but Kubernetes picks the pods. To accept that, set victims: Any.',
-  PodsNotStarting:
-    'They count as capacity, so they are not ordered again. See the events of the pods and of their owner: Pending, quota, image or probes.',
+  PodsFailing: 'See why with "kubectl describe pod" and "kubectl logs --previous".',
+  PodsNotStarting: 'See the events of the pods and of their owner: Pending, quota, image or probes.',
   OutdatedCRD:
     'In a checkout of this version of depas, run "kubectl apply --server-side --force-conflicts -f crds". Then apply again each DepasScaler that sets such a field.',
   BelowCorrectnessProbability: 'Set draws: Auto to meet it in both directions.',

@@ -23,13 +23,10 @@ const decision = z.object({
     .optional()
     .describe('Draw (the load left the band), Clamp (the count was outside min and max), Fallback, Wake or Sleep.'),
   load: z.number().optional().describe('The load that was acted on, after stabilization.'),
-  delta: z.number().optional().describe('The δ in force.'),
-  probability: z
-    .number()
-    .optional()
-    .describe(
-      "pi = |load − desiredLoad|/desiredLoad: a pod's chance to leave, or the mean number of pods that it adds.",
-    ),
+  desiredLoad: z.number().optional().describe('The desired load at the time.'),
+  delta: z.number().optional().describe("Half of the band's width at the time."),
+  addedByEachPod: count.optional().describe('In a large growth, the pods that each pod added for certain.'),
+  probability: z.number().optional().describe("Each pod's chance to leave, or to add one more pod."),
   draws: z.string().optional().describe('Independent or Coordinated.'),
   correctnessProbability: z.number().optional().describe('The exact probability that such draws land in the band.'),
   proposed: count.optional().describe('The count before limits, where one applied.'),
@@ -51,6 +48,18 @@ const metric = z.object({
   name: z.string().describe("The metric's name, or the start of its query."),
   load: z.number().optional().describe("Its work over the replica count, as a fraction of one pod's capacity."),
   desiredLoad: z.number().optional().describe('The load that it aims for.'),
+  value: z.number().optional().describe('What it reads, in its own units. CPU is in cores, and memory in bytes.'),
+  valueIs: z.string().optional().describe("Whether `value` is the fleet's Total, or a mean PerPod."),
+  capacity: z.number().optional().describe('What one pod can handle, in the same units.'),
+  uneven: z
+    .object({
+      busyPods: count.describe('How many pods are busy.'),
+      busyLoad: z.number().describe('Their mean load.'),
+      otherPods: count.describe('How many are not.'),
+      otherLoad: z.number().describe('Their mean load.'),
+    })
+    .optional()
+    .describe('Present while some pods are overloaded, and far busier than the rest.'),
   podsWithoutSample: count.optional().describe('Pods with no usable sample, if any.'),
   reason: z.string().optional().describe('Why it has no load, in one word.'),
   message: z.string().optional().describe('Why it has no load, and what to do about it.'),
@@ -60,6 +69,9 @@ export const scalerStatus = z.object({
   observedGeneration: count
     .default(-1)
     .describe('The generation that this status describes; -1 before the first cycle.'),
+  lastCheckTime: time
+    .optional()
+    .describe('When the cycle ran that this status describes. A running operator renews it about once a minute.'),
   targetUID: z.string().optional().describe('The target that this status describes. A new target starts afresh.'),
   currentReplicas: count.optional().describe("The target's spec.replicas when the cycle began."),
   proposedReplicas: count.optional().describe('The count that the cycle wanted, before limits.'),
@@ -78,6 +90,7 @@ export const scalerStatus = z.object({
     .describe(
       'The load of the metric that asks for the most pods, on the scale of spec.desiredLoad. It reads low while new pods have no sample.',
     ),
+  loadSummary: z.string().optional().describe('The load and the desired load as `kubectl get` shows them: 91%/70%.'),
   delta: z.number().optional().describe("δ, the band's half-width."),
   deltaSource: z.string().optional().describe('Where δ came from: Chernoff, MaxDelta, MinDelta or Fixed.'),
   chernoffDelta: z.number().optional().describe("The tuner's δ. Absent for a fleet too small to have one."),
@@ -92,7 +105,7 @@ export const scalerStatus = z.object({
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
     .optional()
     .describe(
-      'Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false, CRDUpToDate, PodsStarted and CorrectnessMet.',
+      'Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false, CRDUpToDate, PodsHealthy, PodsStarted and CorrectnessMet.',
     ),
 });
 

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { basename } from 'node:path';
+import { COMPLETE } from './completion.ts';
 import { run } from './program.ts';
 
 // A reader that has seen enough, such as `head`, is no failure.
@@ -10,4 +12,6 @@ process.stderr.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
-process.exitCode = await run(process.argv.slice(2), process);
+// kubectl completes a plugin's words by running a program of this name.
+const [, path = '', ...args] = process.argv;
+process.exitCode = await run(basename(path) === 'kubectl_complete-depas' ? [COMPLETE, ...args] : args, process);

@@ -50,8 +50,8 @@ export function addOperator(program: Command, io: Io): void {
       DEFAULT_REQUESTS_PER_SECOND,
     )
     .addOption(
-      new Option('--log-level <level>', 'the least severe JSON lines to log')
-        .choices(['info', 'warn', 'error'])
+      new Option('--log-level <level>', 'the least severe JSON lines to log; debug adds one for each cycle')
+        .choices(['debug', 'info', 'warn', 'error'])
         .default('info'),
     )
     .addHelpText('after', '\nExample:\n  depas operator --namespace shop --prometheus-url http://localhost:9090')

@@ -2,15 +2,26 @@ import { Command, CommanderError } from 'commander';
 import { InputError } from '../input-error.ts';
 import { messageOf } from '../message-of.ts';
 import { VERSION } from '../version.ts';
+import { addCompletion, COMPLETE, complete } from './completion.ts';
 import { addConverters } from './convert.ts';
-import { addExplain } from './explain.ts';
+import { addExplain, addPauseAndResume } from './explain.ts';
 import type { Io } from './io.ts';
 import { addOperator } from './operator.ts';
 import { addRecommend, addSimulate } from './simulate.ts';
 import { addTune } from './tune.ts';
 import { addValidate } from './validate.ts';
 
-const COMMANDS = [addOperator, addExplain, addValidate, addConverters, addTune, addSimulate, addRecommend];
+const COMMANDS = [
+  addOperator,
+  addExplain,
+  addPauseAndResume,
+  addValidate,
+  addConverters,
+  addTune,
+  addSimulate,
+  addRecommend,
+  addCompletion,
+];
 
 const KUBECTL_FLAG =
   /^(?:(-n|--namespace|--context|--kubeconfig)|-n.+|--(?:namespace|context|kubeconfig)=.*|-A|--all-namespaces)$/;
@@ -36,7 +47,8 @@ export async function run(args: readonly string[], io: Io): Promise<number> {
   for (const add of COMMANDS) add(program, io);
 
   try {
-    await program.parseAsync(commandFirst(args), { from: 'user' });
+    if (args[0] === COMPLETE) await complete(program, commandFirst(args.slice(1, -1)), args.slice(1).at(-1) ?? '', io);
+    else await program.parseAsync(commandFirst(args), { from: 'user' });
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

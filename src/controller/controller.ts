@@ -3,13 +3,11 @@ import { isOutOfBounds } from '../decision/limits.ts';
 import { WorkQueue } from '../kube/work-queue.ts';
 import type { Outcome } from './apply/apply.ts';
 import { nextCycleMs } from './beat.ts';
-import { specOf, type Scaler } from './cache/scalers.ts';
+import { periodOf, specOf, type Scaler } from './cache/scalers.ts';
 import type { Context } from './context.ts';
 import { runCycle } from './cycle.ts';
 import { inherit, isPredecessors, isStoredAs, type ScalerState } from './state/scaler-state.ts';
 import { StatusStore } from './state/status-store.ts';
-
-const INVALID_SPEC_PERIOD_SECONDS = 60;
 
 /** A scaler's state, and when its cycles run. */
 interface Entry extends ScalerState {
@@ -79,7 +77,7 @@ export class Controller {
     const early = nowMs < entry.dueMs - 1;
     const isDue = !early || entry.generation !== scaler.generation || this.cannotWait(scaler, entry);
     if (isDue) {
-      const periodMs = (specOf(scaler)?.periodSeconds ?? INVALID_SPEC_PERIOD_SECONDS) * 1000;
+      const periodMs = periodOf(scaler) * 1000;
       const onTime = !early && nowMs - entry.dueMs < periodMs / 2;
       if (early && entry.generation === scaler.generation) entry.mayRunEarlyFromMs = nowMs + periodMs;
       entry.dueMs = nextCycleMs(onTime ? entry.dueMs : nowMs, periodMs, scaler.namespace);

@@ -3,9 +3,10 @@ import { parseSpec } from '../api/parse-spec.ts';
 import type { StoredScaler } from '../api/scaler.ts';
 import type { ScalerSpec } from '../api/spec.ts';
 import { conditionOf, type Condition, type ScalerStatus } from '../api/status.ts';
-import { describeDecision } from './decisions.ts';
+import { chance } from '../controller/report/numbers.ts';
+import { describeBand, describeChange } from '../controller/report/wording.ts';
+import { ago, stalenessOf, type Finding, type LiveTarget } from './freshness.ts';
 import { describeLoad } from './load.ts';
-import { percent } from './percent.ts';
 
 const CURES: Readonly<Record<string, string>> = {
   TooManyReplicas: 'Raise maxReplicas if the fleet should follow its load.',
@@ -17,107 +18,135 @@ const CURES: Readonly<Record<string, string>> = {
 export interface Explanation {
   readonly namespace: string;
   readonly name: string;
+  /** The reason of the first problem, or else that of the Ready condition. */
+  readonly state: string;
+  /** Whether the rest describes the past. */
+  readonly stale: boolean;
   readonly summary: string;
   readonly load: readonly string[];
   readonly band: readonly string[];
   readonly now: readonly string[];
   readonly decisions: readonly string[];
-  readonly problems: readonly { readonly reason: string; readonly message: string }[];
+  readonly problems: readonly Finding[];
 }
 
-export function explain(scaler: StoredScaler, nowMs: number): Explanation {
+export function explain(scaler: StoredScaler, nowMs: number, live?: LiveTarget): Explanation {
   const { namespace, name, generation } = scaler.metadata;
-  const parsed = parseSpec(scaler.spec, 'ignore');
-  if (parsed.kind === 'invalid') throw new Error(`This version of depas cannot read the spec: ${parsed.message}`);
-  const { spec } = parsed;
   const status = scaler.status ?? { observedGeneration: -1 };
+  const decisions = (status.decisions ?? []).map(
+    (each) => `${ago(nowMs - Date.parse(each.time))}: ${describeChange(each)}`,
+  );
+  const parsed = parseSpec(scaler.spec, 'ignore');
+  if (parsed.kind === 'invalid') {
+    const problem = { reason: 'InvalidSpec', message: `This version of depas cannot read the spec: ${parsed.message}` };
+    return {
+      namespace,
+      name,
+      state: problem.reason,
+      stale: false,
+      summary: '',
+      load: [],
+      band: [],
+      now: [],
+      decisions,
+      problems: [problem],
+    };
+  }
+  const { spec } = parsed;
+  const staleness = stalenessOf(spec, generation, status, nowMs, live);
+  const problems = [...(staleness ? [staleness] : []), ...problemsOf(status)];
   return {
     namespace,
     name,
-    summary: summarize(spec, status),
+    state: (problems[0] ?? conditionOf(status, 'Ready'))?.reason ?? '',
+    stale: staleness !== undefined,
+    summary: summarize(spec, status, nowMs, live),
     load: describeLoad(spec, status),
-    band: describeBand(spec, status),
-    now: describeNow(status),
-    decisions: (status.decisions ?? []).map((decision) => describeDecision(decision, nowMs)),
-    problems: [...unseen(status, generation), ...problemsOf(status)],
+    band: explainBand(spec, status),
+    now: staleness ? [] : describeNow(status),
+    decisions,
+    problems,
   };
 }
 
-function summarize({ scaleTargetRef, minReplicas, maxReplicas }: ScalerSpec, status: ScalerStatus): string {
+function summarize(spec: ScalerSpec, status: ScalerStatus, nowMs: number, live: LiveTarget | undefined): string {
+  const { scaleTargetRef, minReplicas, maxReplicas } = spec;
+  const { pods, currentReplicas, lastCheckTime } = status;
   const aim = `Scales ${scaleTargetRef.kind} ${scaleTargetRef.name} between ${minReplicas} and ${maxReplicas} replicas.`;
-  const { pods, currentReplicas } = status;
   if (pods === undefined || currentReplicas === undefined) return aim;
-  return `${aim} The last cycle found a count of ${currentReplicas} (pods: ${pods.serving} serving, ${pods.starting} starting, ${pods.failing} failing).`;
+  const when = lastCheckTime === undefined ? '' : `, ${ago(nowMs - Date.parse(lastCheckTime))},`;
+  const found = `The last check${when} found a count of ${currentReplicas} (pods: ${pods.serving} serving, ${pods.starting} starting, ${pods.failing} failing).`;
+  return `${aim} ${found}${live?.kind === 'unreadable' ? ` It could not be compared with the live count: ${live.cause}` : ''}`;
 }
 
-function describeBand(spec: ScalerSpec, status: ScalerStatus): string[] {
+function explainBand(spec: ScalerSpec, status: ScalerStatus): string[] {
   const { delta, currentReplicas } = status;
   if (delta === undefined || currentReplicas === 0) return [];
-  const { desiredLoad } = spec;
   return [
-    `${percent(desiredLoad - delta)} to ${percent(desiredLoad + delta)}: the desired load of ${percent(desiredLoad)} ± δ = ${percent(delta)}.`,
-    originOfDelta(spec, status),
+    `The count stays while the load is from ${describeBand(spec.desiredLoad, delta)}.`,
+    originOfWidth(spec, status),
   ];
 }
 
-function originOfDelta({ band, correctnessProbability }: ScalerSpec, status: ScalerStatus): string {
-  const { deltaSource, chernoffDelta, currentReplicas = 0 } = status;
-  const question = `a fleet of ${currentReplicas} and a correctness probability of ${percent(correctnessProbability)}`;
-  const tuner =
-    chernoffDelta === undefined
-      ? `The Chernoff tuner has no solution for ${question}.`
-      : `The Chernoff tuner gives ${percent(chernoffDelta)} for ${question}.`;
+function originOfWidth(
+  { band, correctnessProbability }: ScalerSpec,
+  { deltaSource, currentReplicas = 0 }: ScalerStatus,
+): string {
   switch (deltaSource) {
     case 'Chernoff':
-      return `δ is the Chernoff tuner's answer for ${question}. It narrows as the fleet grows.`;
+      return `That width is tuned so that a growth from ${currentReplicas} replicas lands inside at least ${chance(correctnessProbability)} of the time (correctnessProbability). It narrows as the fleet grows.`;
     case 'MaxDelta':
-      return `δ is ${band.maxDelta === undefined ? "the default cap, the HPA's 10% tolerance" : 'band.maxDelta'}. ${tuner}`;
+      return band.maxDelta === undefined
+        ? 'That is the default, as with the HPA: a tenth of the desired load on each side. Large fleets get a narrower band.'
+        : 'That width is set by band.maxDelta.';
     case 'MinDelta':
-      return `δ is band.minDelta. ${tuner}`;
+      return 'That width is set by band.minDelta.';
     default:
-      return `δ is fixed by band.delta. ${tuner}`;
+      return 'That width is set by band.delta.';
   }
 }
 
 function describeNow(status: ScalerStatus): string[] {
-  const ready = conditionOf(status, 'Ready');
-  const limited = conditionOf(status, 'ScalingLimited');
-  const able = conditionOf(status, 'AbleToScale');
-  const lines = [ready?.status === 'True' ? ready : undefined, able && isDeliberate(able) ? able : undefined]
-    .flatMap((condition) => condition?.message ?? [])
-    .slice(0, 1);
-  if (limited?.status !== 'True') return lines;
-  if (!lines[0]?.includes(limited.message)) lines.push(`Held back: ${limited.message}`);
-  const cure = CURES[limited.reason];
-  return cure === undefined ? lines : [...lines, cure];
+  const [ready, able, limited] = ['Ready', 'AbleToScale', 'ScalingLimited'].map((type) => conditionOf(status, type));
+  const main = able && isDeliberate(able) ? able : ready;
+  const lines = main === undefined || isProblem(main) ? [] : [main.message];
+  if (limited?.status !== 'True' || main?.reason === 'AtMaxReplicas') return lines;
+  const isTold = main?.message.includes(limited.message) === true || status.desiredReplicas !== status.currentReplicas;
+  return [...lines, ...(isTold ? [] : [`Held back: ${limited.message}`]), ...cureOf(status)];
+}
+
+/** More pods are no cure for pods that fail or do not start, for a metric that cannot be trusted, or for an uneven load. */
+function cureOf(status: ScalerStatus): string[] {
+  const cure = CURES[conditionOf(status, 'ScalingLimited')?.reason ?? ''];
+  const isSound = conditionOf(status, 'Ready')?.status === 'True' && !status.metrics?.some(({ uneven }) => uneven);
+  return cure !== undefined && isSound ? [cure] : [];
 }
 
 function isDeliberate({ reason }: Condition): boolean {
   return reason === 'Paused' || reason === 'DryRun';
 }
 
-function unseen({ observedGeneration }: ScalerStatus, generation: number): Explanation['problems'] {
-  if (observedGeneration === generation) return [];
-  const what =
-    observedGeneration < 0 ? 'this scaler' : 'the latest change to the spec, so the rest describes an older one';
-  const message = `No operator has seen ${what}. If that lasts, check that one is running, serves this namespace and these labels, and is ready.`;
-  return [{ reason: 'NotObserved', message }];
-}
-
 /** Several conditions often report one problem, which is listed once. */
-function problemsOf({ conditions = [] }: ScalerStatus): Explanation['problems'] {
-  const failing = conditions.filter(
-    (condition) =>
-      ['Ready', 'AbleToScale', 'ScalingActive', 'PodsStarted', 'CorrectnessMet', 'CRDUpToDate'].includes(
-        condition.type,
-      ) &&
-      (condition.status === 'False' || isPartlyBlind(condition)) &&
-      !isDeliberate(condition),
+function problemsOf(status: ScalerStatus): Finding[] {
+  const ready = conditionOf(status, 'Ready');
+  const found = (status.conditions ?? []).filter(
+    (condition, index, all) =>
+      isProblem(condition) &&
+      !(ready?.status === 'Unknown' && condition.reason === ready.reason) &&
+      all.findIndex((other) => other.reason === condition.reason && isProblem(other)) === index,
   );
-  return [...new Map(failing.map(({ reason, message }) => [reason, { reason, message }])).values()];
+  return found.map(({ reason, message }) => ({
+    reason,
+    message: [message, ...(reason === 'AtMaxReplicas' ? cureOf(status) : [])].join(' '),
+  }));
 }
 
-/** While one metric works, ScalingActive stays true and carries the others' failure. Ready may be taken by a rival. */
-function isPartlyBlind({ type, status, reason }: Condition): boolean {
-  return type === 'ScalingActive' && status === 'True' && reason !== 'ValidMetricFound';
+function isProblem(condition: Condition): boolean {
+  const { type, status, reason } = condition;
+  if (reason === 'AtMaxReplicas') return true;
+  // While one metric works, ScalingActive stays true and carries the others' failure.
+  if (type === 'ScalingActive') return status !== 'Unknown' && reason !== 'ValidMetricFound';
+  return (
+    status === 'False' && !['Stalled', 'ScalingLimited', 'ScaledToZero'].includes(type) && !isDeliberate(condition)
+  );
 }

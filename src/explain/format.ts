@@ -3,26 +3,40 @@ import type { Explanation } from './explanation.ts';
 const WIDTH = 100;
 
 export function formatExplanation(explanation: Explanation): string {
-  const { namespace, name, summary, load, band, now, decisions, problems } = explanation;
+  const { namespace, name, state, stale, summary, load, band, now, decisions, problems } = explanation;
   const sections: [string, readonly string[]][] = [
-    [`${namespace}/${name}`, [summary]],
     ['Problems', problems.map(({ reason, message }) => `${reason}: ${message}`)],
-    ['Load', load],
-    ['Band', band],
     ['Now', now],
+    ['Target', summary === '' ? [] : [summary]],
+    [stale ? 'Load at the last check' : 'Load', load],
+    ['Band', band],
     ['Decisions, newest first', decisions],
   ];
-  return sections
+  const texts = sections
     .filter(([, paragraphs]) => paragraphs.length > 0)
-    .map(([heading, paragraphs]) => `${heading}\n${paragraphs.map(wrap).join('')}`)
-    .join('\n');
+    .map(([heading, paragraphs]) => `${heading}\n${paragraphs.map(wrap).join('')}`);
+  return [`${namespace}/${name}: ${oneLine(state)}\n`, ...texts].join('\n');
+}
+
+/** A heading, and a row for each scaler. */
+export function overviewOf(explanations: readonly Explanation[]): string[][] {
+  const rows = explanations.map(({ namespace, name, state, problems, now }) => {
+    const message = oneLine(problems[0]?.message ?? now[0] ?? '');
+    const brief = message.length > WIDTH ? `${message.slice(0, WIDTH - 3)}...` : message;
+    return [namespace, name, String(problems.length), oneLine(state), brief];
+  });
+  return [['NAMESPACE', 'NAME', 'PROBLEMS', 'STATE', 'MESSAGE'], ...rows];
 }
 
 /** A status quotes queries and servers' replies, whose control characters must not reach the terminal. */
+function oneLine(text: string): string {
+  return text.replace(/[\s\p{Cc}]+/gu, ' ');
+}
+
 function wrap(paragraph: string): string {
   const lines: string[] = [];
   let line = ' ';
-  for (const word of paragraph.split(/[\s\p{Cc}]+/u)) {
+  for (const word of oneLine(paragraph).split(' ')) {
     if (line.trim() !== '' && line.length + 1 + word.length > WIDTH) {
       lines.push(line);
       line = '   ';

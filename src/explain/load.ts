@@ -1,13 +1,13 @@
 import type { ScalerSpec } from '../api/spec.ts';
 import { conditionOf, type MetricStatus, type ScalerStatus } from '../api/status.ts';
-import { percent } from './percent.ts';
+import { percent } from '../controller/report/numbers.ts';
 
 /** A status holds the load to three decimals and δ to four, so a load this near an edge may be on either side. */
 const ROUNDING = 0.0006;
 
 export function describeLoad(spec: ScalerSpec, status: ScalerStatus): string[] {
   const { load, delta, metrics = [] } = status;
-  const lines = metrics.map(describeMetric);
+  const lines = metrics.flatMap(describeMetric);
   if (load === undefined || delta === undefined) return lines;
 
   const { desiredLoad, headroom } = spec;
@@ -24,8 +24,8 @@ export function describeLoad(spec: ScalerSpec, status: ScalerStatus): string[] {
 /** Pods that do not serve count as capacity, so a load inside the band can hide an overload of the rest. */
 function crowding(load: number, { pods, currentReplicas = 0 }: ScalerStatus): string[] {
   if (pods === undefined || pods.serving === 0 || pods.serving >= currentReplicas) return [];
-  const each = Number(((load * currentReplicas) / pods.serving).toFixed(3));
-  return [`That is over all ${currentReplicas} replicas. Over the ${pods.serving} serving, it is ${percent(each)}.`];
+  const each = percent((load * currentReplicas) / pods.serving);
+  return [`That is over all ${currentReplicas} replicas. Over the ${pods.serving} serving, it is ${each}.`];
 }
 
 function sideOf(offset: number, delta: number): string {
@@ -34,9 +34,40 @@ function sideOf(offset: number, delta: number): string {
   return beyond < 0 ? 'inside' : offset > 0 ? 'above' : 'below';
 }
 
-function describeMetric({ type, name, load, desiredLoad, podsWithoutSample, reason }: MetricStatus): string {
-  if (load === undefined) return `${name} (${type}) has no load: ${reason ?? 'unknown'}.`;
+function describeMetric(metric: MetricStatus): string[] {
+  const { type, name, load, desiredLoad, podsWithoutSample, reason, uneven } = metric;
   const aim = desiredLoad === undefined ? '' : `, aiming for ${percent(desiredLoad)}`;
-  const missing = podsWithoutSample ? ` Pods with no usable sample: ${podsWithoutSample}.` : '';
-  return `${name} (${type}) is at ${percent(load)}${aim}.${missing}`;
+  const sentences = [
+    `${name} (${type}) ${load === undefined ? `has no load: ${reason ?? 'unknown'}` : `is at ${percent(load)}${aim}`}.`,
+    ...describeReading(metric),
+    ...(podsWithoutSample ? [`Pods with no usable sample: ${podsWithoutSample}.`] : []),
+  ];
+  if (uneven === undefined) return [sentences.join(' ')];
+  const { busyPods, busyLoad, otherPods, otherLoad } = uneven;
+  return [
+    sentences.join(' '),
+    `The load is uneven: ${name} is at ${percent(busyLoad)} on ${busyPods} of ${busyPods + otherPods} pods, and at ${percent(otherLoad)} on the rest. ` +
+      'Scaling follows the mean, and more pods may not relieve the busy ones. Check how work is shared: long-lived connections, sticky sessions or hot partitions.',
+  ];
+}
+
+function describeReading({ type, name, value, valueIs, capacity }: MetricStatus): string[] {
+  if (value === undefined || capacity === undefined) return [];
+  const amount = type !== 'Resource' ? plain : name.endsWith('cpu') ? cores : bytes;
+  return [
+    `It reads ${amount(value)} ${valueIs === 'Total' ? 'in total' : 'for each pod'}, and one pod's capacity is ${amount(capacity)}.`,
+  ];
+}
+
+function plain(amount: number): string {
+  return String(Number(amount.toPrecision(4)));
+}
+
+function cores(amount: number): string {
+  return amount < 1 ? `${plain(amount * 1000)}m` : `${plain(amount)} ${amount === 1 ? 'core' : 'cores'}`;
+}
+
+function bytes(amount: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(1, amount)) / 10));
+  return `${plain(amount / 1024 ** power)}${[' bytes', 'Ki', 'Mi', 'Gi', 'Ti'][power] ?? ''}`;
 }

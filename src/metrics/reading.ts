@@ -54,7 +54,10 @@ export interface MetricFailure {
   readonly message: string;
 }
 
-export type Reading = MetricSamples | MetricFailure;
+/** `capacity` is what the loads were divided by, where the spec need not state it. */
+export type Samples = MetricSamples & { readonly capacity?: number };
+
+export type Reading = Samples | MetricFailure;
 
 export interface MetricReader {
   /** Never rejects. */

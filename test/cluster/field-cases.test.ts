@@ -107,7 +107,7 @@ test.concurrent("new pods' start-up CPU does not feed on itself", async () => {
 test.concurrent('pods that are long Pending are not ordered again, and the status names them', async () => {
   const { web, start } = await fleet({ replicas: 4, pods: firstReady(2, 'Pending'), cpu: { total: 2 } });
   const scaler = await start();
-  expect((await scaler.condition('PodsStarted', 'False')).message).toMatch(/not started after 5 minutes: 2\./);
+  expect((await scaler.condition('PodsStarted', 'False')).message).toMatch(/not started after 5 minutes: 2 \(web-/);
   await expectHistory(scaler, web, [4]);
 });
 

@@ -58,7 +58,7 @@ test('a fleet follows its demand from 5 to 50, 500 and 20 pods, and rests when d
   expect(large.decisions[0]).toMatchObject({ to: web.replicas, draws: 'Independent' });
 
   const explained = await depas(['explain', 'web', '-n', namespace.name, '--kubeconfig', cluster.sandbox.kubeconfig]);
-  expect(explained.stdout).toMatch(/inside the band[^]*Chernoff tuner's answer[^]*each pod added/);
+  expect(explained.stdout).toMatch(/inside the band[^]*width is tuned[^]*Scaled from/);
 
   const scaleWrites = () => cluster.operator.metric('depas_api_requests_total', { resource: 'deployments.apps/scale' });
   const before = await scaleWrites();

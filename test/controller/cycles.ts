@@ -8,7 +8,8 @@ export const NEW_STATUS = { observedGeneration: -1 };
 export function outcomeOf(world, { result, snapshot, seed = 1 } = {}) {
   const { from, to, load } = world.last;
   const { metrics, desiredLoad } = world.settings;
-  const demand = { pods: (load * from) / desiredLoad, podsWithoutSample: 0 };
+  const pods = load === undefined ? 0 : (load * from) / desiredLoad;
+  const demand = { pods, podsForGrowing: pods, podsWithoutSample: 0 };
   const memory = { uid: 'target-1', ownsZero: world.ownsZero };
   return {
     kind: 'decided',
@@ -19,7 +20,7 @@ export function outcomeOf(world, { result, snapshot, seed = 1 } = {}) {
     snapshot: {
       spec: world.settings,
       settings: world.settings,
-      target: { pods: Array.from({ length: from }, () => ({ state: 'serving' })) },
+      target: { pods: Array.from({ length: from }, () => ({ state: 'serving', sinceMs: 0 })) },
       memory,
       measurements: [{ kind: 'measured', metric: metrics[0], desiredLoad, demand }],
       observation: { nowMs: world.nowMs, replicas: from, demands: [demand] },

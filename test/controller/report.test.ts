@@ -3,9 +3,8 @@ import { describe, expect, test } from '@jest/globals';
 import { conditionOf } from '../../src/api/status.ts';
 import { eventsOf } from '../../src/controller/report/events.ts';
 import { roundDelta, roundProbability } from '../../src/controller/report/numbers.ts';
-import { isRefreshDue, isUrgent } from '../../src/controller/report/status-timing.ts';
 import { statusAfter } from '../../src/controller/report/status.ts';
-import { FAILED, NO_DOWN_WINDOW, settingsOf, shared, START_MS, World } from '../decision/world.ts';
+import { FAILED, NO_DOWN_WINDOW, shared, START_MS, World } from '../decision/world.ts';
 import { NEW_STATUS, outcomeOf, statusOf } from './cycles.ts';
 
 const problem = (reason) => ({ reason, message: 'The cause.' });
@@ -150,38 +149,6 @@ describe('a status', () => {
   test('never shows a narrower band or a surer draw than is true, rounding errors aside', () => {
     expect([0.04041, 0.07 * (1 + 1e-15), 0.00012341].map(roundDelta)).toEqual([0.0405, 0.07, 0.000124]);
     expect([0.9999999, 0.29 * (1 - 1e-15)].map(roundProbability)).toEqual([0.999999, 0.29]);
-  });
-});
-
-describe('a status is written', () => {
-  const urgent = (stored, next) => isUrgent(stored, next, settingsOf());
-  const calm = statusOf(needing(10));
-
-  test('at once if none is stored, or a problem or a metric has another reason', () => {
-    expect(urgent(undefined, calm)).toBe(true);
-    expect(urgent(NEW_STATUS, calm)).toBe(true);
-    expect(urgent(statusOf(undecided('CacheStale')), statusOf(undecided('TargetNotFound')))).toBe(true);
-    expect(urgent(calm, { ...calm, metrics: [problem('NoData')] })).toBe(true);
-  });
-
-  test('at once if the load moves by over 15% of itself, or of the desired load if that is more', () => {
-    const moves = (from, ...loads) => loads.map((load) => urgent({ ...calm, load: from }, { ...calm, load }));
-    expect(moves(2, 2.29, 2.31)).toEqual([false, true]);
-    expect(moves(0.1, 0.17, 0.18)).toEqual([false, true]);
-  });
-
-  test('in every cycle where the spec cannot be read', () => {
-    const invalid = statusOf(undecided('InvalidSpec'));
-    expect(isUrgent(invalid, invalid, undefined)).toBe(false);
-    expect([0, 1].map((cycle) => isRefreshDue('shop/web', cycle, undefined))).toEqual([true, true]);
-  });
-
-  test('otherwise in turns that are spread over the scalers', () => {
-    const keys = Array.from({ length: 400 }, (_, index) => `shop/web-${index}`);
-    for (const cycle of [0, 1, 2, 3]) {
-      const due = keys.filter((key) => isRefreshDue(key, cycle, settingsOf()));
-      expect(Math.abs(due.length - 100)).toBeLessThan(35);
-    }
   });
 });
 

@@ -2,7 +2,6 @@ import { describe, expect, test } from '@jest/globals';
 import { conditionOf, scalerStatus } from '../../src/api/status.ts';
 import { afterCount } from '../../src/controller/state/memory.ts';
 import { recall } from '../../src/controller/state/record.ts';
-import { isUrgent } from '../../src/controller/report/status-timing.ts';
 import { draw } from '../../src/decision/draws.ts';
 import { seededRandom } from '../../src/decision/random.ts';
 import { NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '../decision/world.ts';
@@ -52,20 +51,7 @@ test('independent draws that fall short of P0 say so', () => {
   const world = new World(100, { draws: 'Independent', ...NO_DOWN_WINDOW }).cycle(shared(25));
   expect(conditionOf(statusOf(outcomeOf(world)), 'CorrectnessMet')).toMatchObject({
     status: 'False',
-    message: expect.stringMatching(/0\.7\d+, below the 0\.99.*draws: Auto/),
-  });
-});
-
-describe('a status is written at once', () => {
-  const { settings } = new World(10);
-  test.each([
-    ['not for jitter', holding(0.53), false],
-    ['not for jitter across the edge of the band', holding(0.44), false],
-    ['for a real move of the load', holding(0.3), true],
-    ['for a change of the count', holding(1), true],
-    ['for a problem', failed(holding(0.5)), true],
-  ])('%s', (_, next, urgent) => {
-    expect(isUrgent(holding(0.48), next, settings)).toBe(urgent);
+    message: expect.stringMatching(/7\d\.\d+% of the time.*asks for 99%.*draws: Auto/),
   });
 });
 

@@ -1,4 +1,6 @@
 import { expect, test } from '@jest/globals';
+import { conditionOf } from '../../src/api/status.ts';
+import { eventsOf } from '../../src/controller/report/events.ts';
 import { explain } from '../../src/explain/explanation.ts';
 import { formatExplanation } from '../../src/explain/format.ts';
 import { NEW_STATUS, outcomeOf, statusOf } from '../controller/cycles.ts';
@@ -6,34 +8,82 @@ import { FAILED, NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '.
 
 function said(world, status = statusOf(outcomeOf(world)), generation = 1) {
   const scaler = { metadata: { namespace: 'shop', name: 'web', generation }, spec: world.settings, status };
-  return formatExplanation(explain(scaler, START_MS + 180_000)).replace(/\n +/g, ' ');
+  return formatExplanation(explain(scaler, START_MS + 30_000)).replace(/\n +/g, ' ');
 }
 
-test('a large growth is told with the load, the tuned band and the coins', () => {
+test('a large growth is told with the load, the tuned band and its odds', () => {
   const world = new World(400).cycle(shared(260));
   const text = said(world);
   expect(text).toContain('65% of capacity, above the band');
-  expect(text).toContain("47.11% to 52.89%: the desired load of 50% ± δ = 2.89%. δ is the Chernoff tuner's answer");
-  expect(text).toContain(`3 min ago: 400 → ${world.replicas}.`);
-  expect(text).toContain(`each pod had a 30% chance to add one, and ${world.replicas - 400} did. Independent draws`);
+  expect(text).toContain(
+    'from 47.1% to 52.9%. That width is tuned so that a growth from 400 replicas lands inside at least 99%',
+  );
+  expect(text).toContain(
+    `30 s ago: Scaled from 400 to ${world.replicas}: the load was 65%, above the band of 47.1% to 52.9%. Each pod decided at random`,
+  );
 });
 
 test.each([
-  ['a limit', new World(10, { maxReplicas: 12 }).cycle(shared(20)), /added 3 and.*made 40, but maxReplicas is 12/],
+  ['a limit', new World(10, { maxReplicas: 12 }).cycle(shared(20)), /asked for 40, but maxReplicas is 12/],
   [
     'a shrink',
     new World(10, NO_DOWN_WINDOW).cycle(shared(3)),
-    /40% chance to leave, and 4 did\. The draws were coordinated/,
+    /from 10 to 6: the load was 30%, below the band of 45% to 55%\.\n/,
   ],
+  [
+    'a count that cannot fit',
+    new World(1).cycle(shared(0.7)),
+    /from 1 to 2: .* No count puts the load inside the band/,
+  ],
+  ['a tenfold growth', new World(4).cycle(shared(20.97)), /from 4 to 4\d: the load was 524\.\d%/],
   ['a full fleet', new World(12, { maxReplicas: 12 }).cycle(shared(20)), /maxReplicas is 12\. Raise maxReplicas/],
   ['headroom', new World(4, { headroom: 'Auto' }).cycle(shared(2)), /includes the spare pods of headroom/],
   ['a load that rounds onto the edge', new World(4).cycle(shared(2.1999)), /55% of capacity, inside the band/],
   ['a load just over the edge', new World(400).cycle(shared(211.57)), /52\.9% of capacity, at the edge of the band/],
   ['a window', new World(10).cycle(shared(1)), /has not been for 300 s.*stabilizationWindowSeconds/],
-  ['a fleet too small to tune', new World(4).cycle(shared(2)), /HPA's 10% tolerance.*no solution for a fleet of 4/],
-  ['a fixed band', new World(4, { band: { delta: 0.2 } }).cycle(shared(2)), /30% to 70%.*fixed by band\.delta/],
-])('%s is explained', (_, world, words) => {
+  ['a fleet too small to tune', new World(4).cycle(shared(2)), /45% to 55%\. That is the default, as with the HPA/],
+  ['a fixed band', new World(4, { band: { delta: 0.2 } }).cycle(shared(2)), /30% to 70%.*set by band\.delta/],
+])('%s is explained in words that need no paper, with loads as percentages', (_, world, words) => {
   expect(said(world)).toMatch(words);
+  expect(said(world)).not.toMatch(/δ|\bpi\b|Chernoff|tuner|\bdraws?\b|coin|\b0\.\d+(?![\d%])/);
+});
+
+test('the event, the condition and explain word a change alike, and its probability is one', () => {
+  const world = new World(4).cycle(shared(20.97));
+  const status = statusOf(outcomeOf(world));
+  const [{ message }] = eventsOf(outcomeOf(world), NEW_STATUS, status);
+  expect(conditionOf(status, 'Ready').message).toBe(message);
+  expect(said(world)).toContain(`ago: ${message}`);
+  expect(status.decisions).toMatchObject([{ addedByEachPod: 9, probability: 0.485 }]);
+});
+
+test.each([
+  ['that is a minute old is fresh', 15, 60, { replicas: 4 }, undefined],
+  [
+    'that is two minutes old is stale',
+    15,
+    120,
+    undefined,
+    /last check was 2 min ago\. The target is probably not being scaled/,
+  ],
+  ['of a slow scaler is given its period', 3600, 3700, undefined, undefined],
+  ['with another count is stale', 15, 5, { replicas: 1 }, /count of 1 now, and not 4\. If that lasts over 15 s/],
+  ['of a target that has gone is stale', 15, 5, { kind: 'missing' }, /Deployment web no longer exists/],
+  ['of an earlier target is stale', 15, 5, { replicas: 4, uid: 'other' }, /has been replaced/],
+  ['is not stale for want of a permission', 15, 5, { kind: 'unreadable', cause: 'Forbidden.' }, undefined],
+])('a status %s', (_, periodSeconds, ageSeconds, live, words) => {
+  const world = new World(4, { periodSeconds }).cycle(shared(2));
+  const scaler = { metadata: { generation: 1 }, spec: world.settings, status: statusOf(outcomeOf(world)) };
+  const { problems, now } = explain(
+    scaler,
+    START_MS + ageSeconds * 1000,
+    live && { kind: 'found', uid: 'target-1', ...live },
+  );
+  expect({ problems, now }).toEqual(
+    words
+      ? { problems: [{ reason: 'StaleStatus', message: expect.stringMatching(words) }], now: [] }
+      : { problems: [], now: ['The load is inside the band.'] },
+  );
 });
 
 test('a scaler or an edit that no operator has seen says so', () => {
@@ -68,7 +118,7 @@ test('a failing metric is explained though a rival is a problem too', () => {
 test('a fleet at zero has no band', () => {
   const text = said(new World(0).cycle(total(1)));
   expect(text).toContain('Someone else scaled the target to 0');
-  expect(text).not.toContain('Chernoff');
+  expect(text).not.toContain('Band');
 });
 
 test('a load inside the band does not hide that half of the pods carry it', () => {

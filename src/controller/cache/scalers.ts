@@ -37,6 +37,11 @@ export function specOf({ parsed }: Scaler): ScalerSpec | undefined {
   return parsed.kind === 'valid' ? parsed.spec : undefined;
 }
 
+/** In seconds. A spec that cannot be read is looked at once a minute. */
+export function periodOf(scaler: Scaler): number {
+  return specOf(scaler)?.periodSeconds ?? 60;
+}
+
 export type ScalerListener = (current: Scaler | undefined, previous: Scaler | undefined) => void;
 
 /** The DepasScalers, by name and by target. */

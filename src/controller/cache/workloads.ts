@@ -44,6 +44,17 @@ export function workloadKind({ apiVersion = '', kind }: TargetRef): WorkloadKind
   return groupOf(apiVersion) === 'apps' && Object.hasOwn(WORKLOADS, kind) ? (kind as WorkloadKind) : undefined;
 }
 
+/** The watched kind that a user means by `deploy`, `statefulsets` or `RS`. */
+export function builtInKind(text: string): WorkloadKind | undefined {
+  const names = Object.entries({ Deployment: 'deploy', StatefulSet: 'sts', ReplicaSet: 'rs' }) as [
+    WorkloadKind,
+    string,
+  ][];
+  return names.find(([kind, short]) =>
+    [short, kind.toLowerCase(), WORKLOADS[kind].plural].includes(text.toLowerCase()),
+  )?.[0];
+}
+
 export class Workloads {
   readonly caches: Readonly<Record<WorkloadKind, WatchCache<RawWorkload, Workload>>>;
   private readonly replicaSetOwners = new Map<string, string>();

@@ -7,12 +7,14 @@ import { flawOf, type ActivePod, type Flaw, type Fleet, type MetricSamples } fro
 import type { Settings } from '../../decision/settings.ts';
 import type { MetricReader, MetricRequest } from '../../metrics/reading.ts';
 import type { Pod } from '../cache/pod.ts';
+import { usageOf, type Usage } from './usage.ts';
 
 export type Measurement = { readonly metric: MetricSpec; readonly desiredLoad: number; readonly problem?: Why } & (
   | {
       /** It has a problem too if only a part of its data is usable. */
       readonly kind: 'measured';
       readonly demand: Demand;
+      readonly usage?: Usage;
       /** For a per-pod metric: each pod's load over this metric's desired load. */
       readonly podLoads?: () => Map<string, number>;
     }
@@ -50,18 +52,29 @@ export async function measure(
       });
     if (demand.kind === 'unusable')
       return failed(noneReady && demand.flaw === 'NoSample' ? why('NoReadyPods') : flawed(demand.flaw));
-    if (reading.kind !== 'perPod')
-      return { metric, desiredLoad, kind: 'measured', demand, problem: demand.flaw && flawed(demand.flaw) };
 
+    const loads = pods.map((pod, index) => {
+      if (reading.kind !== 'perPod' || pod.state !== 'serving') return undefined;
+      const sample = reading.samples[index];
+      return sample && !flawOf(sample, maxSampleAgeSeconds, nowMs, reading.isCpu ? pod : undefined)
+        ? sample.load
+        : undefined;
+    });
+    const usage = usageOf(
+      metric,
+      reading,
+      loads.filter((load) => load !== undefined),
+      desiredLoad,
+    );
+    const measured = { metric, desiredLoad, kind: 'measured', demand, usage } as const;
+    if (reading.kind !== 'perPod') return { ...measured, problem: demand.flaw && flawed(demand.flaw) };
     const podLoads = (): Map<string, number> =>
       new Map(
-        pods.flatMap((pod, index) => {
-          const sample = pod.state === 'serving' ? reading.samples[index] : undefined;
-          const usable = sample && !flawOf(sample, maxSampleAgeSeconds, nowMs, reading.isCpu ? pod : undefined);
-          return usable ? [[pod.name, sample.load / desiredLoad] as const] : [];
-        }),
+        pods.flatMap(({ name }, index) =>
+          loads[index] === undefined ? [] : [[name, loads[index] / desiredLoad] as const],
+        ),
       );
-    return { metric, desiredLoad, kind: 'measured', demand, podLoads };
+    return { ...measured, podLoads };
   };
   return Promise.all(metrics.map(measureOne));
 }

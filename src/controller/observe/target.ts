@@ -9,7 +9,7 @@ import type { Pod } from '../cache/pod.ts';
 import { PODS, type PodGroup } from '../cache/pods.ts';
 import type { Scaler } from '../cache/scalers.ts';
 import { staleness } from '../cache/watches.ts';
-import { workloadKind, WORKLOADS, type WorkloadKind } from '../cache/workloads.ts';
+import { builtInKind, workloadKind, WORKLOADS, type WorkloadKind } from '../cache/workloads.ts';
 import type { Context } from '../context.ts';
 import type { Why } from '../../api/reasons.ts';
 import { describeFailure } from '../api-failure.ts';
@@ -82,8 +82,7 @@ async function locateCustom(context: Context, namespace: string, ref: Ref): Prom
     return { reason: 'FailedGetScale', message: `The operator could not look up ${name}: ${messageOf(error)}` };
   }
   if (resource === undefined) {
-    const message = `The cluster has no kind ${name}. Correct scaleTargetRef, or install the kind's CRD.`;
-    return { reason: 'TargetNotFound', message };
+    return { reason: 'TargetNotFound', message: `The cluster has no kind ${name}. ${correctionOf(ref)}` };
   }
   if (!resource.scalable || !resource.namespaced) {
     const message = `${name} is not a namespaced kind with a /scale subresource. Target one that is.`;
@@ -91,6 +90,16 @@ async function locateCustom(context: Context, namespace: string, ref: Ref): Prom
   }
   const scale = await fetchScale(context, resource, namespace, ref);
   return 'reason' in scale ? scale : { resource, scale, firstOrdinal: 0 };
+}
+
+function correctionOf({ apiVersion, kind }: Ref): string {
+  const meant = builtInKind(kind);
+  if (meant === undefined) {
+    const hint = apiVersion === 'apps/v1' ? ' (apiVersion is apps/v1 unless you set it)' : '';
+    return `Write its kind and apiVersion exactly as "kubectl api-resources" lists them${hint}. If it is not listed, install its CRD.`;
+  }
+  const lines = [apiVersion !== 'apps/v1' && '"apiVersion: apps/v1"', kind !== meant && `"kind: ${meant}"`];
+  return `Write ${lines.filter(Boolean).join(' and ')} in scaleTargetRef.`;
 }
 
 async function fetchScale(context: Context, resource: Resource, namespace: string, ref: Ref): Promise<Scale | Why> {

@@ -1,15 +1,26 @@
-import { metricName } from '../../api/metric-spec.ts';
 import { STALLING, why, type Why } from '../../api/reasons.ts';
 import type { ConditionUpdate, DecisionRecord, ScalerStatus } from '../../api/status.ts';
-import { START_UP_MS } from '../../decision/samples.ts';
 import type { Decided } from '../apply/apply.ts';
-import { isStuck } from '../observe/fleet.ts';
 import type { Snapshot } from '../observe/observe.ts';
 import { claimsZero, zeroCondition } from '../state/record.ts';
+import { chance } from './numbers.ts';
+import {
+  failingMetrics,
+  failingPods,
+  noReadyPods,
+  stuckPods,
+  unservedDemand,
+  worstOf,
+  type Problem,
+} from './problems.ts';
 import { describeChange, describeHold, restraintOf } from './wording.ts';
 
 function condition(type: string, status: ConditionUpdate['status'], { reason, message }: Why): ConditionUpdate {
   return { type, status, reason, message };
+}
+
+function onlyWhileFalse(type: string, problem: Why | undefined): ConditionUpdate[] {
+  return problem ? [condition(type, 'False', problem)] : [];
 }
 
 /** For a cycle that came to no decision. Whose the zero is must outlast any such cycle. */
@@ -25,44 +36,61 @@ export function conditionsWithout(problem: Why, before: ScalerStatus): Condition
   ];
 }
 
-export function conditionsOf(cycle: Decided, latest: DecisionRecord | undefined): ConditionUpdate[] {
+/** `change` is this cycle's record, if it has one, and `latest` the newest that is stored. */
+export function conditionsOf(
+  cycle: Decided,
+  change: DecisionRecord | undefined,
+  latest: DecisionRecord | undefined,
+): ConditionUpdate[] {
   const { snapshot, decision, result, memory } = cycle;
-  const metricProblem = metricProblemOf(snapshot);
+  const failing = failingPods(snapshot);
+  const stuck = stuckPods(snapshot);
+  const metrics = failingMetrics(snapshot);
+  const unserved = unservedDemand(cycle);
+  const blocked = result.kind === 'Blocked' ? result.problem : undefined;
   const restraint = restraintOf(snapshot.settings, decision);
   const futile = restraint?.reason === 'GrowthNotHelping' ? restraint : undefined;
-  const problem = result.kind === 'Blocked' ? result.problem : (metricProblem ?? futile);
-  const summary = summarize(cycle);
+  // Causes come before their effects: pods that fail take their metrics with them.
+  const problem = worstOf([blocked, failing, stuck, unserved, metrics, futile, noReadyPods(snapshot)]);
+  const summary = summarize(cycle, change);
   const unable = result.kind === 'Paused' || result.kind === 'DryRun' || result.kind === 'Blocked';
   return [
-    condition('Ready', problem ? 'False' : 'True', problem ?? summary),
-    stalled(problem),
+    ready(problem, summary),
+    stalled(blocked ?? metrics),
     condition('AbleToScale', unable ? 'False' : 'True', unable ? summary : why('ReadyForNewScale')),
-    scalingActive(cycle, metricProblem),
+    scalingActive(cycle, metrics),
     condition('ScalingLimited', restraint ? 'True' : 'False', restraint ?? why('DesiredWithinRange')),
     zeroCondition(memory.ownsZero),
-    ...podsStarted(snapshot),
-    ...correctnessMet(snapshot, latest),
+    ...onlyWhileFalse('PodsHealthy', failing),
+    ...onlyWhileFalse('PodsStarted', stuck),
+    ...onlyWhileFalse('CorrectnessMet', missedCorrectness(snapshot, latest)),
   ];
 }
 
-function summarize({ snapshot: { settings }, decision, result }: Decided): Why {
+/** Unknown is what Flux, Argo CD and `kubectl wait` take for "not yet". A scaler that is paused waits for nothing. */
+function ready(problem: Problem | undefined, summary: Why): ConditionUpdate {
+  if (problem && problem.severity !== 'passing') return condition('Ready', 'False', problem);
+  return problem && summary.reason !== 'Paused'
+    ? condition('Ready', 'Unknown', problem)
+    : condition('Ready', 'True', summary);
+}
+
+function summarize({ snapshot, decision, result }: Decided, change: DecisionRecord | undefined): Why {
   const { from, to } = decision;
+  const message = change ? describeChange(change) : describeHold(snapshot.settings, decision).message;
   switch (result.kind) {
     case 'Paused':
       return why('Paused');
-    case 'DryRun': {
-      const would =
-        to === from ? describeHold(settings, decision).message : `Would scale ${describeChange(settings, decision)}`;
-      return { reason: 'DryRun', message: `${why('DryRun').message} ${would}` };
-    }
+    case 'DryRun':
+      return { reason: 'DryRun', message: `${why('DryRun').message} ${message}` };
     case 'Scaled':
-      return { reason: to > from ? 'ScaledUp' : 'ScaledDown', message: `Scaled ${describeChange(settings, decision)}` };
+      return { reason: to > from ? 'ScaledUp' : 'ScaledDown', message };
     case 'Dropped':
       return why('DecisionDropped', { detail: `The cycle decided on a change from ${from} to ${to}.` });
     case 'Blocked':
       return result.problem;
     case 'Unchanged':
-      return describeHold(settings, decision);
+      return describeHold(snapshot.settings, decision);
   }
 }
 
@@ -80,32 +108,11 @@ function scalingActive({ snapshot, decision: { proposal } }: Decided, problem: W
   return condition('ScalingActive', blind ? 'False' : 'True', problem ?? why('ValidMetricFound'));
 }
 
-function metricProblemOf({ measurements, observation }: Snapshot): Why | undefined {
-  const failures = measurements.flatMap(({ metric, problem }) => (problem ? { metric, problem } : []));
-  const [first] = failures;
-  if (first === undefined) return undefined;
-  const causes = failures.map(
-    ({ metric, problem }) => `${metric.type} metric "${metricName(metric)}": ${problem.message}`,
-  );
-  if (observation.demands.length > 0) causes.push('The usable data can still grow the fleet, but nothing shrinks.');
-  return { ...first.problem, message: causes.join(' ') };
-}
-
-/** Tells of ordered pods that have long failed to start, or to exist. */
-function podsStarted({ target: { pods }, memory, observation: { nowMs, replicas } }: Snapshot): ConditionUpdate[] {
-  const longAgoMs = nowMs - START_UP_MS;
-  const late = pods.filter((pod) => isStuck(pod, nowMs));
-  const stuck = late.length + ((memory.shortSinceMs ?? nowMs) < longAgoMs ? replicas - pods.length : 0);
-  if (stuck === 0) return [];
-  const detail = `Ordered pods that have not started after ${START_UP_MS / 60_000} minutes: ${stuck}.`;
-  return [condition('PodsStarted', 'False', why('PodsNotStarting', { detail }))];
-}
-
 /** Only forced independent draws can fall short of P0 where another kind of draw would not. */
-function correctnessMet({ settings }: Snapshot, latest: DecisionRecord | undefined): ConditionUpdate[] {
+function missedCorrectness({ settings }: Snapshot, latest: DecisionRecord | undefined): Why | undefined {
+  const asked = settings.correctnessProbability;
   const reached = latest?.draws === 'Independent' ? latest.correctnessProbability : undefined;
-  if (settings.draws !== 'Independent' || reached === undefined || reached >= settings.correctnessProbability)
-    return [];
-  const detail = `The last independent draws had a correctness probability of ${reached}, below the ${settings.correctnessProbability} asked for.`;
-  return [condition('CorrectnessMet', 'False', why('BelowCorrectnessProbability', { detail }))];
+  if (settings.draws !== 'Independent' || reached === undefined || reached >= asked) return undefined;
+  const detail = `A change like the last one lands in the band ${chance(reached)} of the time, and correctnessProbability asks for ${chance(asked)}.`;
+  return why('BelowCorrectnessProbability', { detail });
 }

@@ -1,6 +1,6 @@
 /** There are no events for doing nothing, and one for a problem, when it begins. */
 import { why } from '../../api/reasons.ts';
-import { conditionOf, type ScalerStatus } from '../../api/status.ts';
+import type { Condition, ScalerStatus } from '../../api/status.ts';
 import type { Decided, Outcome } from '../apply/apply.ts';
 import { describeChange } from './wording.ts';
 
@@ -10,32 +10,40 @@ interface Event {
   readonly message: string;
 }
 
+/** A target that is applied together with its scaler may arrive a moment after it. */
+const TARGET_PATIENCE_MS = 10_000;
+const WARNING_TYPES = ['Ready', 'PodsHealthy', 'PodsStarted', 'CorrectnessMet', 'CRDUpToDate'];
+
 export function eventsOf(outcome: Outcome, before: ScalerStatus, after: ScalerStatus): Event[] {
-  const recorded = after.decisions !== undefined && after.decisions !== before.decisions;
-  return [...(outcome.kind === 'decided' ? changes(outcome, recorded) : []), ...newProblems(before, after)];
+  const events = outcome.kind === 'decided' ? mishaps(outcome) : [];
+  const change = after.decisions === before.decisions ? undefined : after.decisions?.[0];
+  if (change) {
+    const reason = change.dryRun ? 'DryRunRescale' : 'SuccessfulRescale';
+    events.push({ type: 'Normal', reason, message: describeChange(change) });
+  }
+  const told = new Set(warningsIn(before).map(({ reason }) => reason));
+  for (const { reason, message } of warningsIn(after)) {
+    if (!told.has(reason)) events.push({ type: 'Warning', reason, message });
+    told.add(reason);
+  }
+  return events;
 }
 
-function changes({ snapshot, decision, result, markFailure }: Decided, recorded: boolean): Event[] {
-  const { spec, settings, overwrittenReplicas, hasRival } = snapshot;
+function mishaps({ snapshot, decision, markFailure }: Decided): Event[] {
+  const { spec, overwrittenReplicas, hasRival } = snapshot;
   const events: Event[] = [];
   if (markFailure) events.push({ type: 'Warning', ...why('FailedMarkVictims', { detail: markFailure.message }) });
   if (overwrittenReplicas !== undefined && !spec.paused && !spec.dryRun && !hasRival) {
     const detail = `Another writer changed the replica count from ${overwrittenReplicas} to ${decision.from}.`;
     events.push({ type: 'Warning', ...why('AnotherWriter', { detail }) });
   }
-  if (recorded) {
-    const [reason, verb] =
-      result.kind === 'DryRun' ? ['DryRunRescale', 'Would scale'] : ['SuccessfulRescale', 'Scaled'];
-    events.push({ type: 'Normal', reason, message: `${verb} ${describeChange(settings, decision)}` });
-  }
   return events;
 }
 
-function newProblems(before: ScalerStatus, after: ScalerStatus): Event[] {
-  return ['Ready', 'PodsStarted', 'CorrectnessMet', 'CRDUpToDate'].flatMap((type) => {
-    const now = conditionOf(after, type);
-    const then = conditionOf(before, type);
-    const isNew = now?.status === 'False' && (then?.status !== 'False' || then.reason !== now.reason);
-    return isNew ? [{ type: 'Warning', reason: now.reason, message: now.message }] : [];
-  });
+function warningsIn({ conditions = [], targetUID, lastCheckTime = '' }: ScalerStatus): Condition[] {
+  const isEarly = ({ reason, lastTransitionTime }: Condition): boolean =>
+    reason === 'TargetNotFound' &&
+    targetUID === undefined &&
+    Date.parse(lastCheckTime) - Date.parse(lastTransitionTime) < TARGET_PATIENCE_MS;
+  return conditions.filter((each) => each.status === 'False' && WARNING_TYPES.includes(each.type) && !isEarly(each));
 }

@@ -1,38 +1,90 @@
-/** When a status is worth a write. */
-import type { ScalerSpec } from '../../api/spec.ts';
-import type { ScalerStatus } from '../../api/status.ts';
+/**
+ * When a status is worth a write: at once for a new count, spec or problem; after a few cycles for a lesser change
+ * that lasts; and otherwise about once a minute, to show that the scaler is alive. Noise earns no write.
+ */
+import { conditionOf, type ScalerStatus } from '../../api/status.ts';
 import { phaseOf } from '../beat.ts';
+import type { Trend } from '../state/scaler-state.ts';
 
-const MAX_LAG_SECONDS = 60;
-const MAX_LAG_CYCLES = 4;
-/** A move of the load by more than this share is no jitter. */
+const REFRESH_SECONDS = 60;
+/** From this period up, a turn comes within four cycles, which is soon enough for a lesser change. */
+const SLOW_PERIOD_SECONDS = 15;
+/** A quicker scaler writes such changes out of turn. Its turns are rarer to make up for that. */
+const QUICK_REFRESH_SECONDS = 70;
+const LASTING_CYCLES = 3;
+/** A load must leave the range of the last minute by this share. */
 const NOTABLE_LOAD_CHANGE = 0.15;
+/** How long it is remembered that the gist has flipped. */
+const FLIP_MEMORY_SECONDS = 300;
 
-/** Whether a reader would care about the difference, so that it is written at once. */
-export function isUrgent(stored: ScalerStatus | undefined, next: ScalerStatus, spec: ScalerSpec | undefined): boolean {
-  if (stored === undefined || headline(stored) !== headline(next)) return true;
-  const load = stored.load ?? 0;
-  return Math.abs((next.load ?? 0) - load) > NOTABLE_LOAD_CHANGE * Math.max(load, spec?.desiredLoad ?? 0);
+/** The longest time between two writes of a status. */
+export function refreshSeconds(periodSeconds: number): number {
+  const seconds = periodSeconds < SLOW_PERIOD_SECONDS ? QUICK_REFRESH_SECONDS : REFRESH_SECONDS;
+  return Math.ceil(seconds / periodSeconds) * periodSeconds;
 }
 
-/** Whether it is this scaler's turn to write lesser changes. Turns are spread, so that the writes do not bunch. */
-export function isRefreshDue(key: string, cycle: number, spec: ScalerSpec | undefined): boolean {
-  const cyclesInLag = Math.floor(MAX_LAG_SECONDS / (spec?.periodSeconds ?? Infinity));
-  const every = Math.max(1, Math.min(MAX_LAG_CYCLES, cyclesInLag));
+/** Each scaler has its own turn, so that the writes do not bunch. */
+export function isRefreshDue(key: string, cycle: number, periodSeconds: number): boolean {
+  const every = refreshSeconds(periodSeconds) / periodSeconds;
   return cycle % every === Math.floor(phaseOf(key) * every);
 }
 
-/** Leaves out why a healthy scaler holds, which jitter at the band's edge changes from cycle to cycle. */
-function headline(status: ScalerStatus): string {
-  const { observedGeneration, targetUID, currentReplicas, decisions, conditions = [], metrics = [] } = status;
-  const latest = decisions?.[0];
+/** Whether `next` should be written ahead of its turn, and the trend to give the next call. */
+export function judgeNews(
+  past: Trend | undefined,
+  { stored, before, next }: { stored: ScalerStatus | undefined; before: ScalerStatus; next: ScalerStatus },
+  periodSeconds: number,
+): { isNews: boolean; trend?: Trend } {
+  const isUrgent = stored === undefined || headlineOf(stored) !== headlineOf(next);
+  if (periodSeconds >= SLOW_PERIOD_SECONDS) return { isNews: isUrgent };
+  const loads = next.metrics?.map(({ load = 0, desiredLoad = 1 }) => load / desiredLoad) ?? [];
+  if (isUrgent || past === undefined) {
+    return { isNews: true, trend: { flips: 0, cyclesToWait: 0, loads: [loads] } };
+  }
+
+  // Each recent flip makes the next wait longer, so a gist that noise flips never lasts.
+  const gist = gistOf(next);
+  const flipped = gist !== gistOf(before);
+  const flips = past.flips * Math.exp(-periodSeconds / FLIP_MEMORY_SECONDS) + Number(flipped);
+  const cyclesToWait = (flipped ? Math.round(LASTING_CYCLES * flips) : past.cyclesToWait) - 1;
+
+  const history = [...past.loads, loads].slice(-LASTING_CYCLES - Math.ceil(REFRESH_SECONDS / periodSeconds));
+  const moved = loads.some((_, metric) => hasMoved(history.map((each) => each[metric] ?? 0)));
+  return {
+    isNews: moved || (cyclesToWait === 0 && gist !== gistOf(stored)),
+    trend: { flips, cyclesToWait, loads: moved ? history.slice(-LASTING_CYCLES) : history },
+  };
+}
+
+/** Whether the last few loads all lie well to one side of all before them. The desired load is 1. */
+function hasMoved(loads: readonly number[]): boolean {
+  const [earlier, latest] = [loads.slice(0, -LASTING_CYCLES), loads.slice(-LASTING_CYCLES)];
+  const isAbove = (high: number[], low: number[]): boolean =>
+    Math.min(...high) - Math.max(...low) > NOTABLE_LOAD_CHANGE * Math.max(1, ...low);
+  return earlier.length > 0 && (isAbove(latest, earlier) || isAbove(earlier, latest));
+}
+
+function headlineOf(status: ScalerStatus): string {
+  const { observedGeneration, targetUID, currentReplicas, lastScaleTime, conditions = [], metrics = [] } = status;
   return [
     observedGeneration,
     targetUID,
     currentReplicas,
-    latest?.time,
-    latest?.to,
+    lastScaleTime,
     metrics.map(({ reason }) => reason),
-    conditions.map(({ type, status, reason }) => (type === 'ScalingLimited' || status === 'True' ? type : reason)),
+    conditions.map(({ type, status, reason }) =>
+      type === 'ScalingLimited' || status === 'True' ? type : status + reason,
+    ),
+  ].join();
+}
+
+/** What noise at the band's edge can change from cycle to cycle, and what a rollout does. */
+function gistOf(status: ScalerStatus): string {
+  const { pods, decisions, metrics = [] } = status;
+  return [
+    ['Ready', 'ScalingLimited'].map((type) => conditionOf(status, type)?.reason),
+    [pods?.serving, pods?.starting, pods?.failing],
+    metrics.map(({ podsWithoutSample }) => podsWithoutSample),
+    decisions?.[0]?.to,
   ].join();
 }

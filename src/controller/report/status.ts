@@ -12,10 +12,12 @@ import {
 import { MOST_PODS } from '../../decision/estimate.ts';
 import type { Decided, Outcome } from '../apply/apply.ts';
 import type { Measurement } from '../observe/measure.ts';
+import type { Snapshot } from '../observe/observe.ts';
+import type { Usage } from '../observe/usage.ts';
 import { lastKnownCount, pastOf } from '../state/record.ts';
 import { conditionsOf, conditionsWithout } from './conditions.ts';
-import { roundDelta, roundLoad, roundProbability } from './numbers.ts';
-import { loadActedOn } from './wording.ts';
+import { percent, roundDelta, roundLoad, roundProbability } from './numbers.ts';
+import { problemOfMetric } from './problems.ts';
 
 export function statusAfter(before: ScalerStatus, generation: number, outcome: Outcome, nowMs: number): ScalerStatus {
   if (outcome.kind === 'undecided') {
@@ -25,6 +27,7 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
     const desiredReplicas = lastKnownCount(before);
     return {
       observedGeneration: generation,
+      lastCheckTime: timestamp(nowMs),
       targetUID,
       currentReplicas,
       desiredReplicas,
@@ -37,50 +40,54 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
   const { snapshot, decision, result } = outcome;
   const { band, from, to, load } = decision;
   const past = pastOf(before, snapshot.memory.uid);
-  const decisions = decisionsAfter(past.decisions, outcome, nowMs);
+  const acts = to !== from && (result.kind === 'Scaled' || result.kind === 'DryRun');
+  const change = acts ? recordOf(outcome, nowMs) : undefined;
+  const decisions = change ? decisionsAfter(past.decisions, change, band.epsilon) : past.decisions;
   const pods = { serving: 0, starting: 0, failing: 0 };
   for (const { state } of snapshot.target.pods) pods[state === 'serving' || state === 'starting' ? state : 'failing']++;
   return {
     observedGeneration: generation,
+    lastCheckTime: timestamp(nowMs),
     targetUID: snapshot.memory.uid,
     currentReplicas: from,
     proposedReplicas: decision.proposal.replicas,
-    desiredReplicas: result.kind === 'Scaled' || result.kind === 'DryRun' ? to : from,
+    desiredReplicas: acts ? to : from,
     pods,
     load: load === undefined ? undefined : roundLoad(load),
+    loadSummary: `${load === undefined ? '-' : percent(load)}/${percent(snapshot.settings.desiredLoad)}`,
     delta: roundDelta(band.delta),
     deltaSource: band.source,
     chernoffDelta: band.chernoffDelta === undefined ? undefined : roundDelta(band.chernoffDelta),
-    metrics: snapshot.measurements.map((measurement) => metricStatus(measurement, from)),
+    metrics: snapshot.measurements.map((measurement) => metricStatus(measurement, snapshot)),
     lastScaleTime: result.kind === 'Scaled' ? timestamp(nowMs) : past.lastScaleTime,
     decisions,
-    conditions: stamp(conditionsOf(outcome, decisions?.[0]), before, generation, nowMs),
+    conditions: stamp(conditionsOf(outcome, change, decisions?.[0]), before, generation, nowMs),
   };
 }
 
 function decisionsAfter(
   past: DecisionRecord[] | undefined,
-  cycle: Decided,
-  nowMs: number,
+  change: DecisionRecord,
+  epsilon: number,
 ): DecisionRecord[] | undefined {
-  const { from, to, band } = cycle.decision;
-  const { kind } = cycle.result;
-  if (to === from || (kind !== 'Scaled' && kind !== 'DryRun')) return past;
+  const { from, to, dryRun } = change;
   // A dry run meets the same count in every cycle. Its repeats would push out all that is worth reading.
   const latest = past?.[0];
-  const repeats = latest?.dryRun && latest.from === from && Math.abs(latest.to - to) <= band.epsilon * to;
-  if (kind === 'DryRun' && repeats && latest.to > from === to > from) return past;
-  return [recordOf(cycle, nowMs), ...(past ?? [])].slice(0, MAX_DECISIONS);
+  const repeats = latest?.dryRun && latest.from === from && Math.abs(latest.to - to) <= epsilon * to;
+  if (dryRun && repeats && latest.to > from === to > from) return past;
+  return [change, ...(past ?? [])].slice(0, MAX_DECISIONS);
 }
 
 function recordOf({ snapshot, decision, seed, result }: Decided, nowMs: number): DecisionRecord {
-  const { from, to, proposal, limitedBy, band } = decision;
+  const { from, to, proposal, limitedBy, band, load } = decision;
+  const { desiredLoad } = snapshot.settings;
   const record = {
     time: timestamp(nowMs),
     from,
     to,
     cause: proposal.kind,
-    load: loadActedOn(snapshot.settings, decision),
+    load: load === undefined ? undefined : roundLoad(load),
+    desiredLoad,
     delta: roundDelta(band.delta),
     proposed: limitedBy && proposal.replicas,
     limitedBy,
@@ -88,23 +95,45 @@ function recordOf({ snapshot, decision, seed, result }: Decided, nowMs: number):
   };
   if (proposal.kind !== 'Draw') return record;
   const { kind, probability, correctnessProbability, input } = proposal.draw;
+  const pi = Number(probability.toFixed(4));
+  const addedByEachPod = pi > 1 ? Math.floor(pi) : 0;
   return {
     ...record,
-    probability: Number(probability.toFixed(4)),
+    load: roundLoad((input.demandPods / from) * desiredLoad),
+    addedByEachPod: addedByEachPod || undefined,
+    probability: Number((pi - addedByEachPod).toFixed(4)),
     draws: kind,
     correctnessProbability: roundProbability(correctnessProbability),
     replay: { seed, demandPods: input.demandPods, epsilon: input.epsilon, outgrownReplicas: input.outgrownReplicas },
   };
 }
 
-function metricStatus(measurement: Measurement, replicas: number): MetricStatus {
+function metricStatus(measurement: Measurement, snapshot: Snapshot): MetricStatus {
   const { metric, desiredLoad } = measurement;
-  const base = { type: metric.type, name: metricName(metric), desiredLoad };
-  if (measurement.kind === 'failed') {
-    return { ...base, reason: measurement.problem.reason, message: measurement.problem.message };
-  }
-  if (measurement.kind === 'idle' || replicas === 0) return { ...base, ...why('NoReplicas') };
+  const { replicas } = snapshot.observation;
+  const problem =
+    problemOfMetric(measurement, snapshot) ??
+    (measurement.kind === 'idle' || replicas === 0 ? why('NoReplicas') : undefined);
+  const base = {
+    type: metric.type,
+    name: metricName(metric),
+    desiredLoad,
+    reason: problem?.reason,
+    message: problem?.message,
+  };
+  if (measurement.kind !== 'measured') return base;
+  const usage = roundUsage(measurement.usage);
+  if (replicas === 0) return { ...base, ...usage };
   const { pods, podsWithoutSample } = measurement.demand;
   const load = roundLoad(Math.min(pods, MOST_PODS) * (desiredLoad / replicas));
-  return { ...base, load, podsWithoutSample: podsWithoutSample || undefined };
+  return { ...base, ...usage, load, podsWithoutSample: podsWithoutSample || undefined };
+}
+
+function roundUsage({ value, valueIs, capacity, uneven }: Usage = {}): Usage {
+  return {
+    value: value && Number(value.toPrecision(6)),
+    valueIs,
+    capacity,
+    uneven: uneven && { ...uneven, busyLoad: roundLoad(uneven.busyLoad), otherLoad: roundLoad(uneven.otherLoad) },
+  };
 }

@@ -1,8 +1,49 @@
-/** A decision in words, for conditions, events and logs. */
-import { DOUBTS, why, type Why } from '../../api/reasons.ts';
+/** A decision in words. Conditions, events, logs and `explain` all take theirs from here. */
+import { DOUBTS, LIMITS, why, type Why } from '../../api/reasons.ts';
+import type { DecisionRecord } from '../../api/status.ts';
 import type { Decision, Proposal } from '../../decision/decision.ts';
 import type { Settings } from '../../decision/settings.ts';
-import { roundDelta, roundLoad, roundProbability } from './numbers.ts';
+import { chance, percent } from './numbers.ts';
+
+const CAUSES: Readonly<Record<string, string>> = {
+  Fallback: 'metrics were failing, so the fallback applied',
+  Wake: 'work arrived',
+  Sleep: 'there was no work',
+};
+
+/** "Scaled from 400 to 520", and why. The record may be an older or a newer operator's. */
+export function describeChange(record: DecisionRecord): string {
+  const { from, to, cause = 'Draw', proposed, limitedBy, dryRun, draws, correctnessProbability = 1 } = record;
+  const sentences = [`${dryRun ? 'Would scale' : 'Scaled'} from ${from} to ${to}: ${causeOf(record)}.`];
+  if (limitedBy !== undefined && proposed !== undefined) {
+    if (cause !== 'Clamp') sentences.push(`That asked for ${proposed}, but ${limitOf(limitedBy, to)}.`);
+  } else if (draws === 'Independent') {
+    const odds =
+      correctnessProbability > 0
+        ? `lands in the band ${chance(correctnessProbability)} of the time`
+        : 'cannot land in the band with so few pods';
+    sentences.push(`Each pod decided at random, which ${odds}.`);
+  } else if (correctnessProbability < 1) {
+    sentences.push('No count puts the load inside the band, so it was rounded up.');
+  }
+  return sentences.join(' ');
+}
+
+function causeOf({ from, to, cause = 'Draw', load, desiredLoad, delta }: DecisionRecord): string {
+  if (cause === 'Clamp') return limitOf(to > from ? 'TooFewReplicas' : 'TooManyReplicas', to);
+  if (cause !== 'Draw' || load === undefined) return CAUSES[cause] ?? cause;
+  const band = desiredLoad === undefined || delta === undefined ? '' : ` of ${describeBand(desiredLoad, delta)}`;
+  return `the load was ${percent(load)}, ${to > from ? 'above' : 'below'} the band${band}`;
+}
+
+function limitOf(limit: string, replicas: number): string {
+  return Object.hasOwn(LIMITS, limit) ? why(limit as keyof typeof LIMITS, { n: replicas }).message : limit;
+}
+
+/** "63% to 77%". */
+export function describeBand(desiredLoad: number, delta: number): string {
+  return `${percent(Math.max(0, desiredLoad - delta))} to ${percent(desiredLoad + delta)}`;
+}
 
 function held({ reason, doubt }: Extract<Proposal, { kind: 'Hold' }>, { behavior }: Settings): Why {
   const detail = doubt === undefined || doubt === 'GrowthNotHelping' ? undefined : DOUBTS[doubt];
@@ -13,8 +54,8 @@ function held({ reason, doubt }: Extract<Proposal, { kind: 'Hold' }>, { behavior
 /** What kept the count from following the load, if anything did. */
 export function restraintOf(settings: Settings, { proposal, limitedBy, from, to }: Decision): Why | undefined {
   if (limitedBy !== undefined) {
-    const wish = proposal.kind === 'Clamp' ? `The count was ${from}` : `The proposed count is ${proposal.replicas}`;
-    return { reason: limitedBy, message: `${wish}, but ${why(limitedBy, { n: to }).message}.` };
+    const wish = proposal.kind === 'Clamp' ? `The count was ${from}` : `The load asks for ${proposal.replicas}`;
+    return { reason: limitedBy, message: `${wish}, but ${limitOf(limitedBy, to)}.` };
   }
   if (proposal.kind !== 'Hold' || ['InBand', 'NoDemand', 'NoMetrics', 'ScalingDisabled'].includes(proposal.reason)) {
     return undefined;
@@ -24,13 +65,18 @@ export function restraintOf(settings: Settings, { proposal, limitedBy, from, to 
 
 /** Why the count stays as it is. */
 export function describeHold(settings: Settings, decision: Decision): Why {
-  const { proposal, from } = decision;
+  const { proposal } = decision;
   if (proposal.kind === 'Hold') return held(proposal, settings);
   const restraint = restraintOf(settings, decision);
-  if (restraint) return restraint;
+  // ScalingLimited keeps the HPA's name for this, which in a table of scalers would read as its opposite.
+  if (restraint?.reason === 'TooManyReplicas') return { ...restraint, reason: 'AtMaxReplicas' };
+  return restraint ?? describeEmptyDraw(settings, decision);
+}
+
+function describeEmptyDraw({ minReplicas }: Settings, { proposal, from }: Decision): Why {
   if (proposal.kind === 'Draw' && proposal.draw.kind === 'Independent') return why('NoPodActed');
-  if (from <= Math.max(1, settings.minReplicas)) {
-    const limit = why(settings.minReplicas > 0 ? 'TooFewReplicas' : 'LastPod', { n: settings.minReplicas }).message;
+  if (from <= Math.max(1, minReplicas)) {
+    const limit = limitOf(minReplicas > 0 ? 'TooFewReplicas' : 'LastPod', minReplicas);
     return { reason: 'NoBetterCount', message: `The load is below the band, but ${limit}.` };
   }
   if (proposal.kind === 'Draw' && proposal.draw.input.outgrownReplicas === from - 1) {
@@ -38,37 +84,4 @@ export function describeHold(settings: Settings, decision: Decision): Why {
     return { reason: 'NoBetterCount', message };
   }
   return why('NoBetterCount');
-}
-
-/** "from 400 to 520", and why. */
-export function describeChange(settings: Settings, decision: Decision): string {
-  const limit = decision.proposal.kind === 'Clamp' ? undefined : restraintOf(settings, decision);
-  return `from ${decision.from} to ${decision.to}: ${causeOf(settings, decision)}.${limit ? ` ${limit.message}` : ''}`;
-}
-
-/** L as the draws saw it, after stabilization. */
-export function loadActedOn({ desiredLoad }: Settings, { proposal, from, load }: Decision): number | undefined {
-  const actedOn = proposal.kind === 'Draw' ? (proposal.draw.input.demandPods / from) * desiredLoad : load;
-  return actedOn === undefined ? undefined : roundLoad(actedOn);
-}
-
-function causeOf(settings: Settings, decision: Decision): string {
-  const { proposal, from, to, band } = decision;
-  switch (proposal.kind) {
-    case 'Draw': {
-      const { kind, probability, correctnessProbability } = proposal.draw;
-      const load = `load ${String(loadActedOn(settings, decision))} is ${to > from ? 'above' : 'below'} the band ${settings.desiredLoad} ± ${roundDelta(band.delta)}`;
-      return `${load}; ${kind.toLowerCase()} draws with pi = ${roundLoad(probability)} land in it with probability ${roundProbability(correctnessProbability)}`;
-    }
-    case 'Clamp':
-      return why(to > from ? 'TooFewReplicas' : 'TooManyReplicas', { n: to }).message;
-    case 'Fallback':
-      return 'every metric is failing, so the fallback applies';
-    case 'Wake':
-      return 'demand has returned';
-    case 'Sleep':
-      return 'there is no demand';
-    case 'Hold':
-      return held(proposal, settings).message;
-  }
 }

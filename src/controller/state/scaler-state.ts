@@ -21,6 +21,17 @@ export interface ScalerState {
    */
   inheritance?: { readonly inherited: ScalerStatus; sent: readonly ScalerStatus[] };
   memory?: Memory;
+  trend?: Trend;
+}
+
+/** What recent statuses were like, which tells a lasting change from noise. */
+export interface Trend {
+  /** How often the reason for holding, or a count of pods, has changed. Older changes count for less. */
+  readonly flips: number;
+  /** Until the last such change has lasted. Negative after that. */
+  readonly cyclesToWait: number;
+  /** For each recent cycle, each metric's load over its desired load. */
+  readonly loads: readonly (readonly number[])[];
 }
 
 export function inherit(status: ScalerStatus): Pick<ScalerState, 'status' | 'inheritance' | 'memory'> {

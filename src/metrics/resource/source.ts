@@ -1,9 +1,16 @@
 /** `type: Resource`: each pod's CPU or memory, over the pods' mean request or a stated capacity. */
-import type { MetricSamples, Sample } from '../../decision/samples.ts';
+import type { Sample } from '../../decision/samples.ts';
 import { SourceError } from '../failure.ts';
 import type { NamespaceLists } from './namespace-lists.ts';
 import type { PodUsage, UsageList } from './pod-usage.ts';
-import { amountOf, type MeasuredPod, type MetricRequest, type PodResources, type SpecOf } from '../reading.ts';
+import {
+  amountOf,
+  type MeasuredPod,
+  type MetricRequest,
+  type PodResources,
+  type Samples,
+  type SpecOf,
+} from '../reading.ts';
 
 type ResourceSpec = SpecOf<'Resource'>;
 
@@ -17,13 +24,13 @@ export async function readResource(
   lists: NamespaceLists<UsageList>,
   spec: ResourceSpec,
   request: MetricRequest,
-): Promise<MetricSamples> {
+): Promise<Samples> {
   const { pods } = request;
   const gauges = gaugesOf(spec, pods);
   const capacity = meanOf(gauges.flatMap((gauge) => gauge?.capacity ?? []));
   const usage = await lists.get(request);
   const samples = pods.map(({ name }, index) => sampleOf(usage.get(name), gauges[index], spec.name, capacity));
-  return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples };
+  return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples, capacity };
 }
 
 /**

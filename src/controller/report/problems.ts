@@ -1,0 +1,113 @@
+/** What keeps a scaler from doing its job, and what it only has to wait for. */
+import { metricName } from '../../api/metric-spec.ts';
+import { why, type Reason, type Why } from '../../api/reasons.ts';
+import { START_UP_MS } from '../../decision/samples.ts';
+import type { Decided } from '../apply/apply.ts';
+import type { Pod } from '../cache/pod.ts';
+import { isStuck } from '../observe/fleet.ts';
+import type { Measurement } from '../observe/measure.ts';
+import type { Snapshot } from '../observe/observe.ts';
+
+/** Any large fleet has a few bad pods. The default band absorbs the loss of this share. */
+const TOLERATED_SHARE = 0.1;
+const MAX_NAMED_PODS = 3;
+const NO_VALUE: readonly Reason[] = ['NoReadyPods', 'NoSample', 'StartUpSample', 'NoData'];
+
+/** A `harmless` problem is worth a mention, but the scaler stays Ready. One that is `passing` is part of any start. */
+export interface Problem extends Why {
+  readonly severity?: 'harmless' | 'passing';
+}
+
+export function failingPods(snapshot: Snapshot): Problem | undefined {
+  const { pods } = snapshot.target;
+  const failing = pods.filter(({ state }) => state === 'failing' || state === 'down');
+  if (!isNotableLoss(failing.length, snapshot)) return undefined;
+  const detail = `${failing.length} of ${pods.length} pods are failing${namesOf(failing)}.`;
+  return why('PodsFailing', { detail });
+}
+
+/** Ordered pods that have long failed to start, or to exist. */
+export function stuckPods(snapshot: Snapshot): Problem | undefined {
+  const { target, memory, observation } = snapshot;
+  const { nowMs, replicas } = observation;
+  const late = target.pods.filter((pod) => isStuck(pod, nowMs));
+  const stuck =
+    late.length + (nowMs - (memory.shortSinceMs ?? nowMs) > START_UP_MS ? replicas - target.pods.length : 0);
+  if (stuck === 0) return undefined;
+  const detail = `Ordered pods that have not started after ${START_UP_MS / 60_000} minutes: ${stuck}${namesOf(late)}.`;
+  return { ...why('PodsNotStarting', { detail }), severity: isNotableLoss(stuck, snapshot) ? undefined : 'harmless' };
+}
+
+/** A metric from outside the pods has a value even while none of them serves. */
+export function noReadyPods({ target, observation }: Snapshot): Problem | undefined {
+  if (observation.replicas === 0 || target.pods.some(isServing)) return undefined;
+  return { ...why('NoReadyPods'), severity: 'passing' };
+}
+
+function isServing({ state }: Pod): boolean {
+  return state === 'serving';
+}
+
+/** The surge pods of a rollout are no loss. */
+function isNotableLoss(count: number, { target, observation: { replicas } }: Snapshot): boolean {
+  return count > TOLERATED_SHARE * replicas && target.pods.filter(isServing).length < replicas;
+}
+
+function namesOf(pods: readonly Pod[]): string {
+  if (pods.length === 0) return '';
+  const names = pods.map(({ name }) => name).sort();
+  const more = pods.length > MAX_NAMED_PODS ? ` and ${pods.length - MAX_NAMED_PODS} more` : '';
+  return ` (${names.slice(0, MAX_NAMED_PODS).join(', ')}${more})`;
+}
+
+/** Where the pods explain why a metric has no value, the advice to change the metric would be wrong. */
+export function problemOfMetric(measurement: Measurement, { target, observation }: Snapshot): Problem | undefined {
+  const { kind, metric, problem } = measurement;
+  if (kind !== 'failed') return problem;
+  // An adapter does not know a pod's metric until it has seen a series of it.
+  const isEmpty = NO_VALUE.includes(problem.reason) || (metric.type === 'Pods' && problem.reason === 'MetricNotFound');
+  if (!isEmpty || observation.replicas === 0) return problem;
+  const serving = target.pods.filter(isServing);
+  if (serving.some(({ sinceMs }) => observation.nowMs - sinceMs > START_UP_MS)) return problem;
+  const reason =
+    serving.length === 0 ? 'NoReadyPods' : problem.reason === 'StartUpSample' ? problem.reason : 'NoSample';
+  return { ...why(reason), severity: 'passing' };
+}
+
+/** One problem for all the metrics, under the reason of the worst. */
+export function failingMetrics(snapshot: Snapshot): Problem | undefined {
+  const failures = snapshot.measurements.flatMap((measurement) => {
+    const { metric } = measurement;
+    const problem = problemOfMetric(measurement, snapshot);
+    return problem ? { ...problem, message: `${metric.type} metric "${metricName(metric)}": ${problem.message}` } : [];
+  });
+  const worst = worstOf(failures);
+  if (worst === undefined) return undefined;
+  const messages = failures.map(({ message }) => message);
+  if (snapshot.observation.demands.length > 0)
+    messages.push('The usable data can still grow the fleet, but nothing shrinks.');
+  return { ...worst, message: messages.join(' ') };
+}
+
+/** Someone else's zero is a way to switch scaling off. It is a problem once work is waiting. */
+export function unservedDemand({
+  snapshot: { spec, settings, observation },
+  decision: { proposal },
+}: Decided): Problem | undefined {
+  if (proposal.kind !== 'Hold' || proposal.reason !== 'ScalingDisabled' || spec.paused || spec.dryRun) return undefined;
+  const needed = Math.ceil(Math.max(0, ...observation.demands.map(({ podsForGrowing }) => podsForGrowing)) - 1e-9);
+  if (needed <= 0) return undefined;
+  const { kind, name } = spec.scaleTargetRef;
+  const replicas = Math.min(Math.max(needed, settings.minReplicas), settings.maxReplicas);
+  return {
+    reason: 'ScalingDisabled',
+    message:
+      `Work is waiting that needs ${needed} ${needed === 1 ? 'pod' : 'pods'}, but someone else scaled the target to 0, so it stays there. ` +
+      `To resume, run "kubectl scale ${kind.toLowerCase()}/${name} --replicas=${replicas}" in this namespace. If the 0 is meant, set paused: true.`,
+  };
+}
+
+/** The first that needs someone's attention, or else the first that will pass. */
+export function worstOf(problems: readonly (Problem | undefined)[]): Problem | undefined {
+  return problems.find((each) => each && !each.severity) ?? problems.find((each) => each?.severity === 'passing');
+}
