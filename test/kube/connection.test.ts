@@ -49,6 +49,11 @@ describe('finding the cluster', () => {
     expect(findAccess(undefined, 'b', env).cluster.server).toBe('https://third.invalid');
   });
 
+  test('a kubeconfig may be in UTF-16', () => {
+    const config = Buffer.from(`\ufeff${kubeconfigText({ server })}`, 'utf16le');
+    expect(loadConnection(writeFiles({ config })).server).toBe(server);
+  });
+
   test('only the entries in use are checked', () => {
     const config = JSON.parse(kubeconfigText({ server }, { tokenFile: 'token' }));
     config.clusters.unshift(null, { name: 'serverless', cluster: {} });

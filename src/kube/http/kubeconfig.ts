@@ -135,7 +135,9 @@ function beside(file: string, path: string | undefined): string | undefined {
 
 function read(file: string): Kubeconfig {
   try {
-    const text = readFileSync(file, 'utf8');
+    const bytes = readFileSync(file);
+    // PowerShell's ">" writes UTF-16.
+    const text = bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8');
     return { ...(Object(text.trim() === '' ? {} : load(text)) as object), file };
   } catch (error) {
     // A YAML error goes on to quote the file, which holds secrets.
