@@ -70,10 +70,12 @@ groups:
           summary: Several operators serve the DepasScaler {{ $labels.namespace }}/{{ $labels.name }}.
           description: Each draws for itself. Remove one, or give them namespaces or selectors that do not overlap.
       - alert: DepasScalerAtMax
+        # More replicas are no cure for failing pods or a bad metric, which DepasScalerNotReady reports.
         expr: |
           max by (namespace, name) (depas_scaler_load) > max by (namespace, name) (depas_scaler_band_upper)
           and max by (namespace, name) (depas_scaler_current_replicas)
             >= max by (namespace, name) (depas_scaler_max_replicas)
+          unless max by (namespace, name) (depas_scaler_ready) == 0
         for: 15m
         labels: { severity: warning }
         annotations:

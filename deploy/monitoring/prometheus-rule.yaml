@@ -84,6 +84,7 @@ spec:
             max by (namespace, name) (depas_scaler_load) > max by (namespace, name) (depas_scaler_band_upper)
             and max by (namespace, name) (depas_scaler_current_replicas)
               >= max by (namespace, name) (depas_scaler_max_replicas)
+            unless max by (namespace, name) (depas_scaler_ready) == 0
           for: 15m
           labels:
             severity: warning

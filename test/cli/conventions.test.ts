@@ -46,3 +46,20 @@ test.each([[['-n', 'Shop']], [['-nShop']], [['--context', 'explain', '--namespac
     expect((await depas([...flags, 'explain', 'web'])).stderr).toContain("'Shop' is invalid");
   },
 );
+
+test.each([
+  ['ex', ['explain']],
+  ['tune min-', ['min-delta', 'min-n']],
+  ['explain --all', ['--all-namespaces']],
+  ['explain web -o ', ['text', 'json', 'yaml']],
+  ['operator --log-level = d', ['debug']],
+  ['completion z', ['zsh']],
+  ['--kubeconfig /nowhere pause ', []],
+])('"%s" is completed', async (line, candidates) => {
+  const stdout = [...candidates, ':4\n'].join('\n');
+  expect(await depas(['__complete', ...line.split(' ')])).toEqual({ status: 0, stdout, stderr: '' });
+});
+
+test.each(['validate ', 'simulate --trace '])('"%s" is left to the shell, which knows the files', async (line) => {
+  expect((await depas(['__complete', ...line.split(' ')])).stdout).toBe(':0\n');
+});

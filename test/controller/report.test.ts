@@ -89,6 +89,39 @@ describe('conditions', () => {
     expect(stateAfter(300_001, pod('serving'))).toBeUndefined();
   });
 
+  const OLD = { state: 'serving', sinceMs: 0 };
+  const NEW = { state: 'serving', sinceMs: START_MS };
+  const [FAILING, DOWN] = [{ state: 'failing' }, { state: 'down' }];
+  const STUCK = { state: 'starting', createdMs: 0, startedMs: 0 };
+  const unsampled = (count) => {
+    const outcome = needing(10);
+    outcome.snapshot.measurements[0].demand.podsWithoutSample = count;
+    return outcome;
+  };
+  const refused = () => {
+    const outcome = failing();
+    outcome.snapshot.measurements[0].problem = problem('MetricsForbidden');
+    return outcome;
+  };
+
+  test.each([
+    ['one pod of ten fails', needing(10), [[9, OLD], [1, FAILING]], 'True InBand'],
+    ['two fail', needing(10), [[8, OLD], [1, FAILING], [1, DOWN]], 'False PodsFailing'],
+    ["only a rollout's surge pods fail", needing(10), [[10, OLD], [3, DOWN], [3, STUCK]], 'True InBand'],
+    ['one pod does not start', needing(10), [[9, OLD], [1, STUCK]], 'True InBand'],
+    ['two do not start', needing(10), [[8, OLD], [2, STUCK]], 'False PodsNotStarting'],
+    ['all fail, and take their series with them', failing(), [[10, DOWN]], 'False PodsFailing'],
+    ['only new pods serve, with no series yet', failing(), [[10, NEW]], 'Unknown NoSample'],
+    ['an old pod has no series either', failing(), [[9, NEW], [1, OLD]], 'False NoData'],
+    ['the pods are new, but the source refuses us', refused(), [[10, NEW]], 'False MetricsForbidden'],
+    ['two old pods have no sample', unsampled(2), [[10, OLD]], 'True InBand'],
+    ['three have none', unsampled(3), [[10, OLD]], 'False SamplesMissing'],
+    ['five new pods have none', unsampled(5), [[5, OLD], [5, NEW]], 'True InBand'],
+  ])('Ready where %s', (_, outcome, groups, expected) => {
+    outcome.snapshot.target.pods = groups.flatMap(([count, pod]) => Array(count).fill(pod));
+    expect(stateOf(outcome, 'Ready')).toBe(expected);
+  });
+
   test('CorrectnessMet is false only while independent draws are forced and fell short', () => {
     const [forced, free] = ['Independent', 'Auto'].map((draws) => ({ from: 100, spec: { draws } }));
     const short = statusOf(needing(50, forced));
@@ -150,6 +183,18 @@ describe('a status', () => {
     expect([0.04041, 0.07 * (1 + 1e-15), 0.00012341].map(roundDelta)).toEqual([0.0405, 0.07, 0.000124]);
     expect([0.9999999, 0.29 * (1 - 1e-15)].map(roundProbability)).toEqual([0.999999, 0.29]);
   });
+});
+
+test('a target that is applied just after its scaler raises no warning, and one that never comes raises one', () => {
+  const missing = undecided('TargetNotFound');
+  let before = NEW_STATUS;
+  const counts = [0, 5, 15, 30].map((seconds) => {
+    const after = statusOf(missing, before, seconds);
+    const events = eventsOf(missing, before, after);
+    before = after;
+    return events.length;
+  });
+  expect(counts).toEqual([0, 0, 1, 0]);
 });
 
 describe('the events of the last cycle', () => {

@@ -4,7 +4,7 @@ import { eventsOf } from '../../src/controller/report/events.ts';
 import { explain } from '../../src/explain/explanation.ts';
 import { formatExplanation } from '../../src/explain/format.ts';
 import { NEW_STATUS, outcomeOf, statusOf } from '../controller/cycles.ts';
-import { FAILED, NO_DOWN_WINDOW, QUEUE, shared, START_MS, total, World } from '../decision/world.ts';
+import { FAILED, NO_DOWN_WINDOW, pods, QUEUE, shared, START_MS, total, World } from '../decision/world.ts';
 
 function said(world, status = statusOf(outcomeOf(world)), generation = 1) {
   const scaler = { metadata: { namespace: 'shop', name: 'web', generation }, spec: world.settings, status };
@@ -37,7 +37,9 @@ test.each([
   ],
   ['a tenfold growth', new World(4).cycle(shared(20.97)), /from 4 to 4\d: the load was 524\.\d%/],
   ['a full fleet', new World(12, { maxReplicas: 12 }).cycle(shared(20)), /maxReplicas is 12\. Raise maxReplicas/],
-  ['headroom', new World(4, { headroom: 'Auto' }).cycle(shared(2)), /includes the spare pods of headroom/],
+  ["a canary's healthy pods", new World(10).cycle(() => ({ isMemory: true, pods: pods(17, 0.4) })), /as in a rollout or a canary/],
+['a fleet with no pod serving', new World(10, { minReplicas: 0, metrics: [QUEUE] }).cycle(() => ({ total: 1, pods: [] })), /no pod is serving it/],
+['headroom', new World(4, { headroom: 'Auto' }).cycle(shared(2)), /includes the spare pods of headroom/],
   ['a load that rounds onto the edge', new World(4).cycle(shared(2.1999)), /55% of capacity, inside the band/],
   ['a load just over the edge', new World(400).cycle(shared(211.57)), /52\.9% of capacity, at the edge of the band/],
   ['a window', new World(10).cycle(shared(1)), /has not been for 300 s.*stabilizationWindowSeconds/],

@@ -1,6 +1,7 @@
 /** What keeps a scaler from doing its job, and what it only has to wait for. */
 import { metricName } from '../../api/metric-spec.ts';
 import { why, type Reason, type Why } from '../../api/reasons.ts';
+import type { Demand } from '../../decision/demand.ts';
 import { START_UP_MS } from '../../decision/samples.ts';
 import type { Decided } from '../apply/apply.ts';
 import type { Pod } from '../cache/pod.ts';
@@ -10,6 +11,8 @@ import type { Snapshot } from '../observe/observe.ts';
 
 /** Any large fleet has a few bad pods. The default band absorbs the loss of this share. */
 const TOLERATED_SHARE = 0.1;
+/** A scrape that fails now and then is no fault, so more pods may lack a sample. */
+const TOLERATED_UNSAMPLED_SHARE = 0.25;
 const MAX_NAMED_PODS = 3;
 const NO_VALUE: readonly Reason[] = ['NoReadyPods', 'NoSample', 'StartUpSample', 'NoData'];
 
@@ -61,17 +64,31 @@ function namesOf(pods: readonly Pod[]): string {
 }
 
 /** Where the pods explain why a metric has no value, the advice to change the metric would be wrong. */
-export function problemOfMetric(measurement: Measurement, { target, observation }: Snapshot): Problem | undefined {
-  const { kind, metric, problem } = measurement;
-  if (kind !== 'failed') return problem;
+export function problemOfMetric(measurement: Measurement, snapshot: Snapshot): Problem | undefined {
+if (measurement.kind === 'idle') return undefined;
+if (measurement.kind === 'measured') return measurement.problem ?? missingSamples(measurement.demand, snapshot);
+const { metric, problem } = measurement;
   // An adapter does not know a pod's metric until it has seen a series of it.
   const isEmpty = NO_VALUE.includes(problem.reason) || (metric.type === 'Pods' && problem.reason === 'MetricNotFound');
-  if (!isEmpty || observation.replicas === 0) return problem;
-  const serving = target.pods.filter(isServing);
-  if (serving.some(({ sinceMs }) => observation.nowMs - sinceMs > START_UP_MS)) return problem;
+  if (!isEmpty || snapshot.observation.replicas === 0 || settledPods(snapshot) > 0) return problem;
+  
   const reason =
-    serving.length === 0 ? 'NoReadyPods' : problem.reason === 'StartUpSample' ? problem.reason : 'NoSample';
+    !snapshot.target.pods.some(isServing) ? 'NoReadyPods' : problem.reason === 'StartUpSample' ? problem.reason : 'NoSample';
   return { ...why(reason), severity: 'passing' };
+}
+
+/** Pods that are new or not serving are taken to be the first to lack a sample, and are no fault of the metric. */
+function missingSamples({ podsWithoutSample }: Demand, snapshot: Snapshot): Problem | undefined {
+  if (podsWithoutSample === 0) return undefined;
+  const settled = settledPods(snapshot);
+  const missing = Math.min(settled, podsWithoutSample - (snapshot.target.pods.length - settled));
+  if (missing <= TOLERATED_UNSAMPLED_SHARE * snapshot.observation.replicas) return undefined;
+  return why('SamplesMissing', { detail: `${missing} of ${snapshot.target.pods.length} pods have no usable sample, though they are not new.` });
+}
+
+/** How many pods have served for long enough to have a sample. */
+function settledPods({ target, observation }: Snapshot): number {
+  return target.pods.filter((pod) => isServing(pod) && observation.nowMs - pod.sinceMs > START_UP_MS).length;
 }
 
 /** One problem for all the metrics, under the reason of the worst. */
@@ -84,7 +101,7 @@ export function failingMetrics(snapshot: Snapshot): Problem | undefined {
   const worst = worstOf(failures);
   if (worst === undefined) return undefined;
   const messages = failures.map(({ message }) => message);
-  if (snapshot.observation.demands.length > 0)
+  if (snapshot.observation.demands.length > 0 && worst.reason !== 'SamplesMissing')
     messages.push('The usable data can still grow the fleet, but nothing shrinks.');
   return { ...worst, message: messages.join(' ') };
 }
