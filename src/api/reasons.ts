@@ -12,7 +12,8 @@ export const TARGET_PROBLEMS = {
   TargetNotScalable: 'Name a namespaced kind with /scale. For a ReplicaSet of a Deployment, name the Deployment.',
   InvalidSelector: "Give the custom kind's CRD a labelSelectorPath, and have its controller fill that field.",
   InvalidSpec: "The installed CRD accepted what this operator cannot read. Apply the CRD of the operator's version.",
-  ConflictingHPA: 'Delete the HPA to hand over (if KEDA made it, delete its ScaledObject), or set dryRun: true to compare.',
+  ConflictingHPA:
+    'Delete the HPA to hand over (if KEDA made it, delete its ScaledObject), or set dryRun: true to compare.',
   ConflictingScaler: 'Delete one of the two scalers, or set dryRun: true on one.',
   Forbidden: 'Grant the permission that the message names. A custom kind needs get and update on its scale.',
   CacheStale: "The operator has lost a watch. See its log and the API server's health.",
@@ -33,7 +34,7 @@ export const SOURCE_PROBLEMS = {
   InvalidQuery: 'Correct the query or selector.',
   InvalidReply: 'The reply is too large, or is not what such a source sends.',
   SamplesMissing: 'Their work is not counted, so the fleet may be too small. Check what scrapes those pods.',
-NoData:
+  NoData:
     'The result is empty. Check the names and labels. Add "or vector(0)" only if no series means no work: with it, a failed scrape shrinks the fleet.',
   SeveralSeries: 'Wrap the query in sum(), or narrow the metric with a selector.',
 };

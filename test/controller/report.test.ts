@@ -105,18 +105,76 @@ describe('conditions', () => {
   };
 
   test.each([
-    ['one pod of ten fails', needing(10), [[9, OLD], [1, FAILING]], 'True InBand'],
-    ['two fail', needing(10), [[8, OLD], [1, FAILING], [1, DOWN]], 'False PodsFailing'],
-    ["only a rollout's surge pods fail", needing(10), [[10, OLD], [3, DOWN], [3, STUCK]], 'True InBand'],
-    ['one pod does not start', needing(10), [[9, OLD], [1, STUCK]], 'True InBand'],
-    ['two do not start', needing(10), [[8, OLD], [2, STUCK]], 'False PodsNotStarting'],
+    [
+      'one pod of ten fails',
+      needing(10),
+      [
+        [9, OLD],
+        [1, FAILING],
+      ],
+      'True InBand',
+    ],
+    [
+      'two fail',
+      needing(10),
+      [
+        [8, OLD],
+        [1, FAILING],
+        [1, DOWN],
+      ],
+      'False PodsFailing',
+    ],
+    [
+      "only a rollout's surge pods fail",
+      needing(10),
+      [
+        [10, OLD],
+        [3, DOWN],
+        [3, STUCK],
+      ],
+      'True InBand',
+    ],
+    [
+      'one pod does not start',
+      needing(10),
+      [
+        [9, OLD],
+        [1, STUCK],
+      ],
+      'True InBand',
+    ],
+    [
+      'two do not start',
+      needing(10),
+      [
+        [8, OLD],
+        [2, STUCK],
+      ],
+      'False PodsNotStarting',
+    ],
     ['all fail, and take their series with them', failing(), [[10, DOWN]], 'False PodsFailing'],
     ['only new pods serve, with no series yet', failing(), [[10, NEW]], 'Unknown NoSample'],
-    ['an old pod has no series either', failing(), [[9, NEW], [1, OLD]], 'False NoData'],
+    [
+      'an old pod has no series either',
+      failing(),
+      [
+        [9, NEW],
+        [1, OLD],
+      ],
+      'False NoData',
+    ],
     ['the pods are new, but the source refuses us', refused(), [[10, NEW]], 'False MetricsForbidden'],
     ['two old pods have no sample', unsampled(2), [[10, OLD]], 'True InBand'],
     ['three have none', unsampled(3), [[10, OLD]], 'False SamplesMissing'],
-    ['five new pods have none', unsampled(5), [[5, OLD], [5, NEW]], 'True InBand'],
+    [
+      'five new pods have none',
+      unsampled(5),
+      [
+        [5, OLD],
+        [5, NEW],
+      ],
+      'True InBand',
+    ],
   ])('Ready where %s', (_, outcome, groups, expected) => {
     outcome.snapshot.target.pods = groups.flatMap(([count, pod]) => Array(count).fill(pod));
     expect(stateOf(outcome, 'Ready')).toBe(expected);

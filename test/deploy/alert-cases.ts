@@ -103,6 +103,11 @@ export const ALERT_CASES: AlertCase[] = [
   },
   { alert: 'DepasScalerAtMax', when: 'it needs more', series: fleet(0.9, 10), firing: { 14: [], 16: [SCALER] } },
   { alert: 'DepasScalerAtMax', when: 'the maximum is enough', series: fleet(0.7, 10), firing: { 20: [] } },
-  { alert: 'DepasScalerAtMax', when: 'its pods are failing', series: { ...fleet(0.9, 10), [`depas_scaler_ready${scaler()}`]: '0x30' }, firing: { 20: [] } },
-{ alert: 'DepasScalerAtMax', when: 'it can still grow', series: fleet(0.9, 9), firing: { 20: [] } },
+  {
+    alert: 'DepasScalerAtMax',
+    when: 'its pods are failing',
+    series: { ...fleet(0.9, 10), [`depas_scaler_ready${scaler()}`]: '0x30' },
+    firing: { 20: [] },
+  },
+  { alert: 'DepasScalerAtMax', when: 'it can still grow', series: fleet(0.9, 9), firing: { 20: [] } },
 ];

@@ -10,7 +10,9 @@ const [, CHECK] = /health\.depas\.io_DepasScaler: \|\n([^]*?)```/.exec(readFileS
 function lua(value) {
   if (typeof value !== 'object') return JSON.stringify(value);
   const keyOf = (key) => (Array.isArray(value) ? '' : `${key} = `);
-  return `{${Object.entries(value).map(([key, each]) => keyOf(key) + lua(each)).join(', ')}}`;
+  return `{${Object.entries(value)
+    .map(([key, each]) => keyOf(key) + lua(each))
+    .join(', ')}}`;
 }
 
 const working = (spec, options) => statusOf(outcomeOf(new World(4, spec).cycle(shared(6)), options));

@@ -78,7 +78,7 @@ describe.each(Object.values(NODE_RELEASES))('on Node %s', (version) => {
       const { stdout } = await namespace.kubectl(['depas', 'explain', 'web'], { env });
       expect(stdout).toContain(`${namespace.name}/web`);
       expect((await cluster.sandbox.kubectl(['__complete', 'depas', 'pa'], { env })).stdout).toMatch(/^pause\n/);
-expect(await operator.stop()).toEqual({ status: 0, signal: null });
+      expect(await operator.stop()).toEqual({ status: 0, signal: null });
       expect(operator.stderr).toBe('');
     },
     INSTALL_TIMEOUT_MS,

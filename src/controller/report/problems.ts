@@ -65,15 +65,18 @@ function namesOf(pods: readonly Pod[]): string {
 
 /** Where the pods explain why a metric has no value, the advice to change the metric would be wrong. */
 export function problemOfMetric(measurement: Measurement, snapshot: Snapshot): Problem | undefined {
-if (measurement.kind === 'idle') return undefined;
-if (measurement.kind === 'measured') return measurement.problem ?? missingSamples(measurement.demand, snapshot);
-const { metric, problem } = measurement;
+  if (measurement.kind === 'idle') return undefined;
+  if (measurement.kind === 'measured') return measurement.problem ?? missingSamples(measurement.demand, snapshot);
+  const { metric, problem } = measurement;
   // An adapter does not know a pod's metric until it has seen a series of it.
   const isEmpty = NO_VALUE.includes(problem.reason) || (metric.type === 'Pods' && problem.reason === 'MetricNotFound');
   if (!isEmpty || snapshot.observation.replicas === 0 || settledPods(snapshot) > 0) return problem;
-  
-  const reason =
-    !snapshot.target.pods.some(isServing) ? 'NoReadyPods' : problem.reason === 'StartUpSample' ? problem.reason : 'NoSample';
+
+  const reason = !snapshot.target.pods.some(isServing)
+    ? 'NoReadyPods'
+    : problem.reason === 'StartUpSample'
+      ? problem.reason
+      : 'NoSample';
   return { ...why(reason), severity: 'passing' };
 }
 
@@ -83,7 +86,9 @@ function missingSamples({ podsWithoutSample }: Demand, snapshot: Snapshot): Prob
   const settled = settledPods(snapshot);
   const missing = Math.min(settled, podsWithoutSample - (snapshot.target.pods.length - settled));
   if (missing <= TOLERATED_UNSAMPLED_SHARE * snapshot.observation.replicas) return undefined;
-  return why('SamplesMissing', { detail: `${missing} of ${snapshot.target.pods.length} pods have no usable sample, though they are not new.` });
+  return why('SamplesMissing', {
+    detail: `${missing} of ${snapshot.target.pods.length} pods have no usable sample, though they are not new.`,
+  });
 }
 
 /** How many pods have served for long enough to have a sample. */

@@ -14,7 +14,7 @@ const QUICK_REFRESH_SECONDS = 70;
 const LASTING_CYCLES = 3;
 /** A load must leave the range of the last minute by this share. */
 const NOTABLE_LOAD_CHANGE = 0.15;
-/** How long it is remembered that the gist has flipped. */
+/** How long it is remembered that the verdict has flipped. */
 const FLIP_MEMORY_SECONDS = 300;
 
 /** The longest time between two writes of a status. */
@@ -42,11 +42,12 @@ export function judgeNews(
     return { isNews: true, trend: { flips: 0, cyclesToWait: 0, loads: [loads] } };
   }
 
-  // Each recent flip makes the next wait longer, so a gist that noise flips never lasts.
-  const gist = gistOf(next);
-  const flipped = gist !== gistOf(before);
+  // Each recent flip makes the next wait longer, so a verdict that noise flips never lasts.
+  const flipped = verdictOf(before) !== verdictOf(next);
   const flips = past.flips * Math.exp(-periodSeconds / FLIP_MEMORY_SECONDS) + Number(flipped);
-  const cyclesToWait = (flipped ? Math.round(LASTING_CYCLES * flips) : past.cyclesToWait) - 1;
+  const gist = gistOf(next);
+  const cyclesToWait =
+    (gist === gistOf(before) ? past.cyclesToWait : Math.round(LASTING_CYCLES * Math.max(1, flips))) - 1;
 
   const history = [...past.loads, loads].slice(-LASTING_CYCLES - Math.ceil(REFRESH_SECONDS / periodSeconds));
   const moved = loads.some((_, metric) => hasMoved(history.map((each) => each[metric] ?? 0)));
@@ -78,13 +79,13 @@ function headlineOf(status: ScalerStatus): string {
   ].join();
 }
 
-/** What noise at the band's edge can change from cycle to cycle, and what a rollout does. */
+/** What noise can change from cycle to cycle. */
+function verdictOf(status: ScalerStatus): string {
+  const reasons = ['Ready', 'ScalingLimited'].map((type) => conditionOf(status, type)?.reason);
+  return [reasons, status.metrics?.map(({ podsWithoutSample }) => podsWithoutSample), status.decisions?.[0]?.to].join();
+}
+
 function gistOf(status: ScalerStatus): string {
-  const { pods, decisions, metrics = [] } = status;
-  return [
-    ['Ready', 'ScalingLimited'].map((type) => conditionOf(status, type)?.reason),
-    [pods?.serving, pods?.starting, pods?.failing],
-    metrics.map(({ podsWithoutSample }) => podsWithoutSample),
-    decisions?.[0]?.to,
-  ].join();
+  const { pods } = status;
+  return [verdictOf(status), pods?.serving, pods?.starting, pods?.failing].join();
 }

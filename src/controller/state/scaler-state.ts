@@ -26,9 +26,9 @@ export interface ScalerState {
 
 /** What recent statuses were like, which tells a lasting change from noise. */
 export interface Trend {
-  /** How often the reason for holding, or a count of pods, has changed. Older changes count for less. */
+  /** How often the reason for holding has changed. Older changes count for less. */
   readonly flips: number;
-  /** Until the last such change has lasted. Negative after that. */
+  /** Until the last change of that reason, or of the pods, has lasted. Negative after that. */
   readonly cyclesToWait: number;
   /** For each recent cycle, each metric's load over its desired load. */
   readonly loads: readonly (readonly number[])[];
