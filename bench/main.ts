@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-const BENCHMARKS = ['tuner', 'simulator', 'traces', 'handover', 'cluster'];
+const BENCHMARKS = ['tuner', 'simulator', 'traces', 'budget', 'handover', 'cluster'];
 
 const [name, ...args] = process.argv.slice(2);
 if (name !== undefined && !BENCHMARKS.includes(name)) {

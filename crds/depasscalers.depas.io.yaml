@@ -131,6 +131,34 @@ spec:
                       messageExpression: >-
                         self >= 10.0 && self < 1000.0 ? 'desiredLoad is a fraction, not a percentage: for %s%% write
                         %s'.format([self, self / 100.0]) : ''
+                budget:
+                  description: >-
+                    Finds the desired load by itself, by time of day, for the metrics that have none of their own.
+                    desiredLoad governs for the first 3 hours, and gives way in the next 9. Not for a queue's backlog.
+                  type: object
+                  properties:
+                    maxUnserved:
+                      type: number
+                      x-kubernetes-validations:
+                        - rule: self > 0.0 && self < 1.0
+                          message: 'maxUnserved is a fraction above 0 and under 1: for 0.2% write 0.002'
+                      description: 'The share of the work that may arrive above maxLoad: 0.002 is 0.2%.'
+                    maxLoad:
+                      default: 0.8
+                      description: >-
+                        The highest load at which a pod still serves well. At most 80% of the highest load that a pod
+                        can show under its limit.
+                      type: number
+                      x-kubernetes-validations:
+                        - rule: self > 0.0 && self < 10.0
+                          message: 'maxLoad is a fraction of one pod''s capacity, above 0 and under 10: for 80% write 0.8'
+                    startupSeconds:
+                      description: From ordering a pod to its being Ready. By default it is measured from the target's pods.
+                      type: integer
+                      minimum: 0
+                      maximum: 1800
+                  required:
+                    - maxUnserved
                 correctnessProbability:
                   default: 0.99
                   description: >-
@@ -187,8 +215,8 @@ spec:
                 headroom:
                   description: >-
                     Auto adds spare pods to the demand, sized from how sharply it rose in the last hour or so, and the
-                    status's load includes them. It saves pods only with a higher desiredLoad: find that with depas
-                    recommend. By default None.
+                    status's load includes them. Prefer a budget, which replaces it and needs no tuned desiredLoad. By
+                    default None.
                   type: string
                   enum:
                     - None
@@ -834,8 +862,8 @@ spec:
                     - failing
                 load:
                   description: >-
-                    The load of the metric that asks for the most pods, on the scale of spec.desiredLoad. It reads low
-                    while new pods have no sample.
+                    The load of the metric that asks for the most pods, on the scale of spec.desiredLoad or
+                    budget.desiredLoad. It reads low while new pods have no sample.
                   type: number
                 loadSummary:
                   description: 'The load and the desired load as `kubectl get` shows them: 91%/70%.'
@@ -844,7 +872,7 @@ spec:
                   description: δ, the band's half-width.
                   type: number
                 deltaSource:
-                  description: 'Where δ came from: Chernoff, MaxDelta, MinDelta or Fixed.'
+                  description: 'Where δ came from: Chernoff, MaxDelta, MinDelta, Fixed or Budget.'
                   type: string
                 chernoffDelta:
                   description: The tuner's δ. Absent for a fleet too small to have one.
@@ -909,6 +937,41 @@ spec:
                     required:
                       - type
                       - name
+                budget:
+                  description: How spec.budget is doing.
+                  type: object
+                  properties:
+                    phase:
+                      type: string
+                      description: >-
+                        Learning or Blind: spec.desiredLoad governs. ChangingOver: it gives way. Active: the budget
+                        governs.
+                    desiredLoad:
+                      type: number
+                      description: The target in force.
+                    sparePods:
+                      type: integer
+                      description: The pods that the target asks for, less those that the work needs at maxLoad.
+                    unservedShare:
+                      description: >-
+                        The share of the work that was seen above maxLoad, in about the last week. Compare it with
+                        maxUnserved.
+                      type: number
+                    observedHours:
+                      type: number
+                      description: The time that it has learnt from, up to a week.
+                    startupSeconds:
+                      type: integer
+                      description: The start-up time in use.
+                    record:
+                      description: What it has learnt, for the next leader. Do not edit it.
+                      type: string
+                  required:
+                    - phase
+                    - desiredLoad
+                    - sparePods
+                    - observedHours
+                    - startupSeconds
                 lastScaleTime:
                   description: When the scaler last changed the count.
                   type: string
@@ -991,7 +1054,7 @@ spec:
                 conditions:
                   description: >-
                     Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false,
-                    CRDUpToDate, PodsHealthy, PodsStarted and CorrectnessMet.
+                    CRDUpToDate, PodsHealthy, PodsStarted, BudgetMet and CorrectnessMet.
                   type: array
                   items:
                     type: object

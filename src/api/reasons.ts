@@ -120,6 +120,13 @@ export const EVENTS = {
   PodsNotStarting: 'See the events of the pods and of their owner: Pending, quota, image or probes.',
   OutdatedCRD:
     'In a checkout of this version of depas, run "kubectl apply --server-side --force-conflicts -f crds". Then apply again each DepasScaler that sets such a field.',
+  BudgetBlind:
+    'The budget cannot see an overload, so desiredLoad governs. Lower budget.maxLoad to 80% of what a pod can show, or raise the limit.',
+  BudgetUnused: 'Every metric has a desiredLoad of its own, so the budget governs none. Remove it from one of them.',
+  OverBudget:
+    'If the fleet was at maxReplicas or waited for nodes, fix that. If spikes outrun the start-up, raise minReplicas.',
+  BudgetRecordDropped:
+    'status.budget.record is damaged, or from a newer release. The budget learns again from the start.',
   BelowCorrectnessProbability: 'Set draws: Auto to meet it in both directions.',
 };
 

@@ -11,6 +11,7 @@ export function settingsOf(spec: ScalerSpec): Settings {
     band: spec.band,
     draws: spec.draws,
     headroom: spec.headroom,
+    budget: spec.budget,
     periodSeconds: spec.periodSeconds,
     warmUpSeconds: spec.warmUpSeconds,
     maxSampleAgeSeconds: spec.maxSampleAgeSeconds,

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { MAX_STARTUP_SECONDS, VISIBLE_SHARE } from '../decision/budget.ts';
 import { behaviorSpec } from './behavior-spec.ts';
 import { isPerPod, metricSpec } from './metric-spec.ts';
 import { apiVersion, desiredLoad, pathSegment, whole, withRules, type Rule } from './rules.ts';
@@ -39,6 +40,26 @@ const probability = withRules(z.number(), {
   message: 'correctnessProbability is a fraction above 0 and under 1: for 99% write 0.99',
 });
 
+const budget = z.object({
+  maxUnserved: withRules(z.number(), {
+    cel: 'self > 0.0 && self < 1.0',
+    holds: (self) => self > 0 && self < 1,
+    message: 'maxUnserved is a fraction above 0 and under 1: for 0.2% write 0.002',
+  }).describe('The share of the work that may arrive above maxLoad: 0.002 is 0.2%.'),
+  maxLoad: withRules(z.number(), {
+    cel: 'self > 0.0 && self < 10.0',
+    holds: (self) => self > 0 && self < 10,
+    message: "maxLoad is a fraction of one pod's capacity, above 0 and under 10: for 80% write 0.8",
+  })
+    .default(VISIBLE_SHARE)
+    .describe(
+      'The highest load at which a pod still serves well. At most 80% of the highest load that a pod can show under its limit.',
+    ),
+  startupSeconds: whole(0, MAX_STARTUP_SECONDS)
+    .optional()
+    .describe("From ordering a pod to its being Ready. By default it is measured from the target's pods."),
+});
+
 const fields = z.object({
   scaleTargetRef: z
     .object({
@@ -55,6 +76,11 @@ const fields = z.object({
     .default(0.7)
     .describe(
       "L0, the average load to aim for, as a fraction of one pod's capacity: 0.7 is 70%. Above 1 suits burstable pods. Under 10.",
+    ),
+  budget: budget
+    .optional()
+    .describe(
+      "Finds the desired load by itself, by time of day, for the metrics that have none of their own. desiredLoad governs for the first 3 hours, and gives way in the next 9. Not for a queue's backlog.",
     ),
   correctnessProbability: probability
     .default(0.99)
@@ -76,7 +102,7 @@ const fields = z.object({
     .enum(['None', 'Auto'])
     .optional()
     .describe(
-      "Auto adds spare pods to the demand, sized from how sharply it rose in the last hour or so, and the status's load includes them. It saves pods only with a higher desiredLoad: find that with depas recommend. By default None.",
+      "Auto adds spare pods to the demand, sized from how sharply it rose in the last hour or so, and the status's load includes them. Prefer a budget, which replaces it and needs no tuned desiredLoad. By default None.",
     ),
   periodSeconds: whole(1, DAY_SECONDS).default(15).describe('The time between cycles.'),
   warmUpSeconds: whole(0, DAY_SECONDS)

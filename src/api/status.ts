@@ -65,6 +65,23 @@ const metric = z.object({
   message: z.string().optional().describe('Why it has no load, and what to do about it.'),
 });
 
+const budget = z.object({
+  phase: z
+    .string()
+    .describe('Learning or Blind: spec.desiredLoad governs. ChangingOver: it gives way. Active: the budget governs.'),
+  desiredLoad: z.number().describe('The target in force.'),
+  sparePods: count.describe('The pods that the target asks for, less those that the work needs at maxLoad.'),
+  unservedShare: z
+    .number()
+    .optional()
+    .describe(
+      'The share of the work that was seen above maxLoad, in about the last week. Compare it with maxUnserved.',
+    ),
+  observedHours: z.number().describe('The time that it has learnt from, up to a week.'),
+  startupSeconds: count.describe('The start-up time in use.'),
+  record: z.string().optional().describe('What it has learnt, for the next leader. Do not edit it.'),
+});
+
 export const scalerStatus = z.object({
   observedGeneration: count
     .default(-1)
@@ -88,13 +105,14 @@ export const scalerStatus = z.object({
     .number()
     .optional()
     .describe(
-      'The load of the metric that asks for the most pods, on the scale of spec.desiredLoad. It reads low while new pods have no sample.',
+      'The load of the metric that asks for the most pods, on the scale of spec.desiredLoad or budget.desiredLoad. It reads low while new pods have no sample.',
     ),
   loadSummary: z.string().optional().describe('The load and the desired load as `kubectl get` shows them: 91%/70%.'),
   delta: z.number().optional().describe("δ, the band's half-width."),
-  deltaSource: z.string().optional().describe('Where δ came from: Chernoff, MaxDelta, MinDelta or Fixed.'),
+  deltaSource: z.string().optional().describe('Where δ came from: Chernoff, MaxDelta, MinDelta, Fixed or Budget.'),
   chernoffDelta: z.number().optional().describe("The tuner's δ. Absent for a fleet too small to have one."),
   metrics: z.array(metric).optional().describe("Each metric's load, or why it has none."),
+  budget: budget.optional().describe('How spec.budget is doing.'),
   lastScaleTime: time.optional().describe('When the scaler last changed the count.'),
   decisions: z
     .array(decision)
@@ -105,13 +123,14 @@ export const scalerStatus = z.object({
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
     .optional()
     .describe(
-      'Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false, CRDUpToDate, PodsHealthy, PodsStarted and CorrectnessMet.',
+      'Ready, Stalled, AbleToScale, ScalingActive, ScalingLimited and ScaledToZero; and, only while false, CRDUpToDate, PodsHealthy, PodsStarted, BudgetMet and CorrectnessMet.',
     ),
 });
 
 export type ScalerStatus = z.output<typeof scalerStatus>;
 export type Condition = z.output<typeof condition>;
 export type DecisionRecord = z.output<typeof decision>;
+export type BudgetStatus = z.output<typeof budget>;
 export type MetricStatus = z.output<typeof metric>;
 
 export function conditionOf(status: ScalerStatus | undefined, type: string): Condition | undefined {

@@ -6,15 +6,22 @@ import { writePage } from '../html/page.ts';
 import { formatCount, formatShare } from '../html/simulation-numbers.ts';
 import { PAGE_RUNS, simulationPage } from '../html/simulation-page.ts';
 import { describeModel, describeTrace, scoreRows } from '../html/simulation-text.ts';
+import { costAgainst, unservedAgainst } from '../html/simulation-verdict.ts';
 import { compare } from '../simulator/compare.ts';
 import { POLICY_NAMES, policyOf } from '../simulator/contenders.ts';
-import { recommend, SEARCHED_SHARE, type Recommendation } from '../simulator/recommend.ts';
+import {
+  offerBudget,
+  recommend,
+  SEARCHED_SHARE,
+  type BudgetOffer,
+  type Recommendation,
+} from '../simulator/recommend.ts';
 import { recommendedManifest } from '../simulator/recommended-manifest.ts';
 import { peakOf, spanMsOf } from '../traces/trace.ts';
 import type { Io } from './io.ts';
 import { formatData } from './output.ts';
 import { startProgress } from './progress.ts';
-import { loadInputs, type SimulationInputs } from './simulation-inputs.ts';
+import { loadInputs, withSimulateFlags, type SimulationInputs } from './simulation-inputs.ts';
 import type { RecommendFlags, SimulateFlags } from './simulation-options.ts';
 import { formatTable } from './table.ts';
 
@@ -22,13 +29,10 @@ const LEAST_SPAN_TO_ADVISE_MS = 600_000;
 
 export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   const { runs, html } = flags;
-  const loaded = await loadInputs(flags, io);
+  const inputs = withSimulateFlags(await loadInputs(flags, io), flags, io);
   refuseToOverwriteInput(flags);
-  const { scaler, hpa } = loaded.contenders;
-  const inputs: SimulationInputs = flags.headroom
-    ? { ...loaded, contenders: { scaler: { ...scaler, headroom: 'Auto' }, hpa } }
-    : loaded;
   const { scenario, contenders } = inputs;
+  const { desiredLoad, budget } = contenders.scaler;
   const progress = startProgress(io.stderr, 'Simulating', runs * POLICY_NAMES.length + (html ? PAGE_RUNS : 0));
   let done = 0;
   const onRun = (): void => progress.update(++done);
@@ -37,18 +41,18 @@ export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   progress.finish();
 
   if (flags.output !== 'table') {
-    const { desiredLoad } = contenders.scaler;
+    const given = { desiredLoad, budget, scoreAfterSeconds: flags.scoreAfter, runs };
     const { policies, spread } = comparison;
     io.stdout.write(
-      await formatData(
-        { ...factsOf(inputs), desiredLoad, runs, policies, spread: runs > 1 ? spread : undefined },
-        flags.output,
-      ),
+      await formatData({ ...factsOf(inputs), ...given, policies, spread: runs > 1 ? spread : undefined }, flags.output),
     );
   } else {
-    const loads = POLICY_NAMES.map((name) => formatShare(policyOf(name, contenders).desiredLoad));
+    const loads = POLICY_NAMES.map((name) =>
+      name === 'depas' && budget ? 'budget' : formatShare(policyOf(name, contenders).desiredLoad),
+    );
     const table = formatTable([['', ...POLICY_NAMES], ['Desired load', ...loads], ...scoreRows(comparison)]);
-    io.stdout.write(`${describe(inputs)}\n${table}`);
+    const kept = budget ? `\ndepas left ${unservedAgainst(comparison.policies.depas, budget)}.\n` : '';
+    io.stdout.write(`${describe(inputs)}\n${table}${kept}`);
   }
   if (html === undefined || page === undefined) return;
   await writePage(html, page);
@@ -81,6 +85,9 @@ export async function advise(flags: RecommendFlags, io: Io): Promise<void> {
   }
 
   const manifest = recommendedManifest(inputs.subject, advice);
+  // No margin keeps a budget of 0.
+  const offer =
+    maxUnserved > 0 ? offerBudget(inputs.scenario, inputs.contenders.scaler, advice, maxUnserved) : undefined;
   if (!advice.check.passed) io.stderr.write(`note: ${verdict(advice)}\n`);
   if ((flags.scaler ?? flags.hpa) === undefined) {
     io.stderr.write(
@@ -88,10 +95,10 @@ export async function advise(flags: RecommendFlags, io: Io): Promise<void> {
     );
   }
   if (flags.output === 'json') {
-    io.stdout.write(await formatData({ ...factsOf(inputs), maxUnserved, ...advice, manifest }, flags.output));
+    io.stdout.write(await formatData({ ...factsOf(inputs), maxUnserved, ...advice, offer, manifest }, flags.output));
     return;
   }
-  const reasons = `${describe(inputs)}\n${reasoning(advice, maxUnserved)}`;
+  const reasons = `${describe(inputs)}\n${reasoning(advice, maxUnserved)}${offer ? describeOffer(offer) : ''}`;
   io.stdout.write(reasons.replace(/^/gm, '# ').replace(/ +$/gm, '') + `\n${dump(manifest, { lineWidth: -1 })}`);
 }
 
@@ -116,6 +123,15 @@ function reasoning(advice: Recommendation, maxUnserved: number): string {
   ].join('\n');
 }
 
+function describeOffer({ budget, scores, recommendedScores }: BudgetOffer): string {
+  return [
+    '\n\nA budget finds the load by itself, with no hindsight, and follows your traffic as it changes.',
+    `From the second day, it left ${unservedAgainst(scores, budget)}.`,
+    `It used ${costAgainst(scores, recommendedScores)}, compared with the fixed load. To use it, put this in the spec:`,
+    `  budget: ${dump(budget, { flowLevel: 0 }).trim()}`,
+  ].join('\n');
+}
+
 function verdict({ check, desiredLoad }: Recommendation): string {
   const found = `In the part that was not searched, ${check.desiredLoad} leaves ${formatShare(check.scores.unservedShare)} unserved`;
   if (!check.passed) {
@@ -126,7 +142,7 @@ function verdict({ check, desiredLoad }: Recommendation): string {
 }
 
 function describe({ trace, capacity, scenario }: SimulationInputs): string {
-  return `${describeTrace(trace, capacity)}\n${describeModel(scenario.model)}\n`;
+  return `${describeTrace(trace, capacity)}\n${describeModel(scenario)}\n`;
 }
 
 function factsOf({ trace, capacity, scenario: { model, seed } }: SimulationInputs): object {

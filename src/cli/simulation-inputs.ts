@@ -1,6 +1,11 @@
 /** Reads what the options of `simulate` and `recommend` name, and checks that it fits together. */
 import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
+import { isBlind, VISIBLE_SHARE } from '../decision/budget.ts';
+import { HOUR_MS } from '../decision/forecast.ts';
+import { CHANGE_OVER_HOURS } from '../decision/learner.ts';
+import type { Budget } from '../decision/settings.ts';
+import { formatSpan } from '../html/simulation-text.ts';
 import { InputError } from '../input-error.ts';
 import { HPA, isA, readInput, type AutoscalerKind } from '../api/autoscalers.ts';
 import type { Manifest } from '../input/manifests.ts';
@@ -8,6 +13,7 @@ import { nameOfSource } from '../input/text.ts';
 import { atDesiredLoad, type Contenders } from '../simulator/contenders.ts';
 import { DemandCurve } from '../simulator/demand-curve.ts';
 import { defaultHpa } from '../simulator/hpa/settings.ts';
+import type { Model } from '../simulator/model.ts';
 import type { Scenario } from '../simulator/run.ts';
 import { subjectOf, type Subject } from '../simulator/subject.ts';
 import { generateTrace, SAMPLE_SHAPE } from '../traces/generate.ts';
@@ -15,7 +21,7 @@ import { queryTrace } from '../traces/prometheus.ts';
 import { readTrace } from '../traces/read.ts';
 import { DAY_MS, MAX_TRACE_DAYS, peakOf, quoted, type Trace } from '../traces/trace.ts';
 import type { Io } from './io.ts';
-import { MAX_PEAK_REPLICAS, type SimulationFlags } from './simulation-options.ts';
+import { MAX_PEAK_REPLICAS, type SimulateFlags, type SimulationFlags } from './simulation-options.ts';
 
 const SAMPLE_PEAK_REPLICAS = 600;
 const MOST_NAMED_SERIES = 10;
@@ -37,8 +43,8 @@ export async function loadInputs(flags: SimulationFlags, io: Io): Promise<Simula
   const contenders = contendersOf(subject, flags.desiredLoad);
   const trace = await traceOf(flags, io);
   const capacity = capacityOf(flags, trace, contenders.scaler.desiredLoad);
-  const { startupSeconds, metricLagSeconds, noise, saturation, seed } = flags;
-  const model = { startupSeconds, metricLagSeconds, noise, saturation, metric: subject.metric };
+  const { startupSeconds, metricLagSeconds, noise, saturation, seed, maxLoad = subject.spec.budget?.maxLoad } = flags;
+  const model = { startupSeconds, metricLagSeconds, noise, saturation, maxLoad, metric: subject.metric };
   const scenario = { demand: new DemandCurve(trace, capacity, flags.interpolation), model, seed };
 
   const notes = [
@@ -47,8 +53,49 @@ export async function loadInputs(flags: SimulationFlags, io: Io): Promise<Simula
     ...subject.notes,
     ...cautions(trace, capacity, contenders, flags),
   ];
-  for (const note of notes) io.stderr.write(`note: ${note}\n`);
+  tell(notes, io);
   return { trace, capacity, subject, contenders, scenario, notes };
+}
+
+/** Adds what the options of `simulate` alone ask for. */
+export function withSimulateFlags(inputs: SimulationInputs, flags: SimulateFlags, io: Io): SimulationInputs {
+  const { contenders, scenario } = inputs;
+  const { scaler } = contenders;
+  const { maxUnserved = scaler.budget?.maxUnserved, scoreAfter } = flags;
+  const budget =
+    maxUnserved === undefined ? undefined : { ...scaler.budget, maxUnserved, maxLoad: scenario.model.maxLoad ?? 1 };
+  const model = { ...scenario.model, maxLoad: budget?.maxLoad ?? scenario.model.maxLoad };
+  const scoreAfterMs = scoreAfter && scoreAfter * 1000;
+  if ((scoreAfterMs ?? -Infinity) >= scenario.demand.spanMs) {
+    throw new InputError(
+      `--score-after leaves nothing to score: the trace lasts ${formatSpan(scenario.demand.spanMs)}.`,
+    );
+  }
+  const notes = budget ? budgetCautions(budget, model, scoreAfterMs) : [];
+  tell(notes, io);
+  return {
+    ...inputs,
+    contenders: { ...contenders, scaler: { ...scaler, budget, headroom: flags.headroom ? 'Auto' : scaler.headroom } },
+    scenario: { ...scenario, model, scoreAfterMs },
+    notes: [...inputs.notes, ...notes],
+  };
+}
+
+function budgetCautions({ maxLoad }: Budget, { metric, saturation = Infinity }: Model, scoreAfterMs = 0): string[] {
+  if (metric !== 'total' && isBlind(maxLoad, saturation)) {
+    const most = Number((VISIBLE_SHARE * saturation).toPrecision(12));
+    return [
+      `The budget is blind, so depas uses its desired load: pods that saturate at ${saturation} cannot show a load ` +
+        `well above ${maxLoad}. Give a --max-load of ${most} or less.`,
+    ];
+  }
+  const { until } = CHANGE_OVER_HOURS;
+  if (scoreAfterMs >= until * HOUR_MS) return [];
+  return [`A budget takes ${until} hours to replace the desired load. Give --score-after 1d to score it alone.`];
+}
+
+function tell(notes: readonly string[], { stderr }: Io): void {
+  for (const note of notes) stderr.write(`note: ${note}\n`);
 }
 
 function checkFlags(flags: SimulationFlags): void {

@@ -24,11 +24,14 @@ export interface SimulationFlags extends TraceHints {
   readonly metricLagSeconds: number;
   readonly noise: number;
   readonly saturation?: number;
+  readonly maxLoad?: number;
   readonly seed: number;
 }
 
 export interface SimulateFlags extends SimulationFlags {
   readonly headroom?: true;
+  readonly maxUnserved?: number;
+  readonly scoreAfter?: number;
   readonly runs: number;
   readonly html?: string;
   readonly output: string;
@@ -92,6 +95,7 @@ function addWorkloadOptions(command: Command): void {
     )
     .option('--noise <share>', "standard deviation of one pod's sample", deviation, noise)
     .option('--saturation <load>', 'the most that a pod can serve and show, as under a CPU limit', load)
+    .option('--max-load <load>', "the highest load at which a pod serves well (default: the budget's, or 1)", load)
     .option('--seed <k>', 'the same seed gives the same result', wholeNumber(0, 2 ** 32 - 1), 1);
 }
 
@@ -115,7 +119,7 @@ function amount(text: string): NonNullable<SimulationFlags['capacity']> {
 }
 
 /** The unit is required, because "--since 7" rarely means 7 seconds. */
-function seconds(text: string): number {
+export function seconds(text: string): number {
   const value = /[a-z]$/.test(text) ? duration(text) : NaN;
   if (Number.isInteger(value) && value >= 1 && value < 1e10) return value;
   throw new InvalidArgumentError('Write a duration, such as 15s, 5m, 12h or 7d.');

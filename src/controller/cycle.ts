@@ -3,7 +3,7 @@ import { messageOf } from '../message-of.ts';
 import { apply, type Outcome } from './apply/apply.ts';
 import type { Scaler } from './cache/scalers.ts';
 import type { Context } from './context.ts';
-import { decideOn } from './decide/decide.ts';
+import { decideOn, withTargetInForce } from './decide/decide.ts';
 import { observe } from './observe/observe.ts';
 import { report } from './report/report.ts';
 import type { ScalerState } from './state/scaler-state.ts';
@@ -18,7 +18,7 @@ export async function runCycle(context: Context, scaler: Scaler, state: ScalerSt
     } else {
       const choice = decideOn(snapshot);
       state.memory = choice.memory;
-      outcome = await apply(context, scaler, snapshot, choice);
+      outcome = await apply(context, scaler, withTargetInForce(snapshot, choice.decision), choice);
       state.memory = outcome.memory;
     }
   } catch (error) {

@@ -9,7 +9,7 @@ export interface Band {
   readonly delta: number;
   /** ε = δ/L0. */
   readonly epsilon: number;
-  readonly source: 'Chernoff' | 'MaxDelta' | 'MinDelta' | 'Fixed';
+  readonly source: 'Chernoff' | 'MaxDelta' | 'MinDelta' | 'Fixed' | 'Budget';
   /** What the tuner found. Absent for a fleet that is too small to have a solution. */
   readonly chernoffDelta?: number;
 }
@@ -37,4 +37,13 @@ export function bandFor(settings: BandSettings, replicas: number): Band {
       ? from('Chernoff', chernoffDelta)
       : from('MaxDelta', maxDelta);
   return band.minDelta !== undefined && capped.delta < band.minDelta ? from('MinDelta', band.minDelta) : capped;
+}
+
+/** The band that a budget asks for, unless the user has bounded it, or independent coins need the tuner's. */
+export function budgetBand({ band, draws, desiredLoad }: BandSettings, usual: Band, epsilon: number): Band {
+  if (band.delta !== undefined || draws === 'Independent') return usual;
+  const asked = epsilon * desiredLoad;
+  const delta = Math.max(band.minDelta ?? 0, Math.min(band.maxDelta ?? Infinity, asked));
+  const source = delta === asked ? 'Budget' : delta > asked ? 'MinDelta' : 'MaxDelta';
+  return { delta, epsilon: delta / desiredLoad, source };
 }

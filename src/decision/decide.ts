@@ -1,5 +1,6 @@
 import { isInBand } from '../tuner/correctness.ts';
 import { bandFor } from './band.ts';
+import { applyBudget, hasBudget } from './budget.ts';
 import type { Decision, HoldReason, Observation, Proposal } from './decision.ts';
 import type { Demand } from './demand.ts';
 import { draw, snapToWhole } from './draws.ts';
@@ -29,15 +30,18 @@ export function decide(
   random: Random,
 ): { decision: Decision; history: History } {
   const from = seen.replicas;
-  const band = bandFor(settings, from);
-  const { demands, checks } = checkGrowth(seen, band.epsilon, past.checks);
-  const observation = { ...seen, demands };
-  const { estimate, history } = estimateDemand(settings, observation, { ...past, checks });
+  const usualBand = bandFor(settings, from);
+  const { demands, checks } = checkGrowth(seen, usualBand.epsilon, past.checks);
+  const budgeted = hasBudget(settings) ? applyBudget(settings, { ...seen, demands }, past, usualBand) : undefined;
+  const { band = usualBand, outcome: budget, learner, weight = 0 } = budgeted ?? {};
+  const observation = { ...seen, demands: budgeted?.demands ?? demands };
+  const { estimate, history } = estimateDemand(settings, observation, { ...past, checks, learner }, 1 - weight);
   const cycle = { settings, observation, history, epsilon: band.epsilon, random };
   const proposal = propose(cycle, estimate);
   const { to, limitedBy } = applyLimits(cycle, proposal);
-  const load = estimate === undefined || from === 0 ? undefined : (estimate.pods / from) * settings.desiredLoad;
-  return { decision: { from, to, limitedBy, proposal, band, load }, history };
+  const { desiredLoad } = budget ?? settings;
+  const load = estimate === undefined || from === 0 ? undefined : (estimate.pods / from) * desiredLoad;
+  return { decision: { from, to, limitedBy, proposal, band, load, budget }, history };
 }
 
 function propose(cycle: Cycle, estimate: Estimate | undefined): Proposal {

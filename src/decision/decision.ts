@@ -3,6 +3,7 @@ import type { Band } from './band.ts';
 import type { Demand, Doubt } from './demand.ts';
 import type { Draw } from './draws.ts';
 import type { Limited } from './limits.ts';
+import type { ActivePod } from './samples.ts';
 
 export interface Observation {
   readonly nowMs: number;
@@ -15,6 +16,10 @@ export interface Observation {
   readonly unsafeRemovalOrder: boolean;
   /** Whether a count of zero is this scaler's own doing. */
   readonly ownsZero: boolean;
+  /** The fleet's pods. A budget learns from them how long a start takes, and whether ordered pods are overdue. */
+  readonly pods?: readonly ActivePod[];
+  /** Set if the decision will not be applied, so that a budget does not blame itself for the result. */
+  readonly handsOff?: boolean;
 }
 
 export type HoldReason =
@@ -39,10 +44,24 @@ export type Proposal =
   /** The count was outside min and max; every metric is down; demand has come back; demand has gone. */
   | { readonly kind: 'Clamp' | 'Fallback' | 'Wake' | 'Sleep'; readonly replicas: number };
 
+export interface BudgetOutcome {
+  /** `Blind`: pods cannot show an overload. Then, and while `Learning`, desiredLoad governs. */
+  readonly phase: 'Learning' | 'ChangingOver' | 'Active' | 'Blind';
+  /** The target in force. */
+  readonly desiredLoad: number;
+  /** The pods that the target asks for, less those that the work needs at maxLoad. */
+  readonly sparePods: number;
+  /** The share of the work that was seen above maxLoad, in about the last week. */
+  readonly unservedShare?: number;
+  readonly observedHours: number;
+  readonly startupSeconds: number;
+}
+
 export interface Decision extends Limited {
   readonly from: number;
   readonly proposal: Proposal;
   readonly band: Band;
-  /** L of the governing metric, on the scale of the top-level L0, with any headroom. Absent with no demand or no replicas. */
+  /** L of the governing metric, on the scale of the top-level L0 or a budget's target, with any headroom. Absent with no demand or no replicas. */
   readonly load?: number;
+  readonly budget?: BudgetOutcome;
 }

@@ -3,7 +3,7 @@
  * pods that the metric asks for. Doubt never causes a change and never hides a need, so there is a low estimate for
  * growing and a high one for shrinking.
  */
-import { flawOf, START_UP_MS, windowStartOf } from './samples.ts';
+import { flawOf, readySince, START_UP_MS, windowStartOf } from './samples.ts';
 import type { Flaw, Fleet, FleetWideSample, MetricSamples, PerPodSamples } from './samples.ts';
 import type { Settings } from './settings.ts';
 
@@ -36,6 +36,10 @@ export interface Demand {
   readonly outlierPods?: number;
   /** The mean load of the pods that were measured, where more pods might not lower it. `ratio` is that load over L0. */
   readonly mean?: { readonly pods: number; readonly ratio: number; readonly isMemory: boolean };
+  /** The serving pods that bore the measured work. By default, all replicas. */
+  readonly measuredPods?: number;
+  readonly mostLoad?: number;
+  readonly hasOwnTarget?: boolean;
   readonly podsWithoutSample: number;
   /** What is wrong with the part of a total or an average that was left out, if one was. */
   readonly flaw?: Flaw;
@@ -53,6 +57,8 @@ export interface Unusable {
 export interface DemandRules extends Pick<Settings, 'minReplicas' | 'warmUpSeconds' | 'maxSampleAgeSeconds'> {
   /** This metric's L0. */
   readonly desiredLoad: number;
+  /** Set if the metric keeps that L0 under a budget. */
+  readonly hasOwnTarget?: boolean;
 }
 
 export function demandOf(metric: MetricSamples, fleet: Fleet, rules: DemandRules, nowMs: number): Demand | Unusable {
@@ -126,6 +132,9 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
     ]),
     outlierPods: excess * podsFor,
     mean: isCpu ? undefined : meanOf(count, work / count, desiredLoad, isMemory),
+    measuredPods: serving,
+    mostLoad: metric.mostLoad,
+    hasOwnTarget: rules.hasOwnTarget,
     podsWithoutSample: added.unsampled,
     servingPodsBusy: serving > 0 && reaches(servingWork / serving, desiredLoad),
     windowStartMs,
@@ -167,6 +176,8 @@ function fleetWideDemand(metric: FleetWideSample, fleet: Fleet, rules: DemandRul
     growthDoubt: 'NewPods',
     shrinkDoubt: flaw ?? (serving === 0 ? 'NoPodServing' : floor > high ? 'FailingPods' : left),
     mean: isAverage ? meanOf(averaged, load, desiredLoad, false) : undefined,
+    measuredPods: isAverage ? averaged : serving - readySince(pods, windowStartMs),
+    hasOwnTarget: rules.hasOwnTarget,
     podsWithoutSample: 0,
     flaw,
     servingPodsBusy: load > 0 && reaches((asked * desiredLoad) / serving, desiredLoad),

@@ -23,18 +23,19 @@ export interface Estimate {
   readonly shrinking: Windowed;
 }
 
-/** There is no estimate when every metric has failed. */
+/** There is no estimate when every metric has failed. `headroomShare` falls to 0 as a budget takes over. */
 export function estimateDemand(
   settings: Settings,
   observation: Observation,
   past: History,
+  headroomShare: number,
 ): { estimate?: Estimate; history: History } {
   const { behavior, periodSeconds } = settings;
   const { demands, failedMetrics, nowMs } = observation;
   if (demands.length === 0) return { history: { ...past, blindSinceMs: past.blindSinceMs ?? nowMs } };
 
   const rises = settings.headroom === 'Auto' ? risesAfter(past.rises ?? NO_RISES, settings, observation) : undefined;
-  const spare = rises === undefined ? 0 : headroomPods(rises, settings);
+  const spare = rises === undefined ? 0 : headroomShare * headroomPods(rises, settings);
   const withSpare = (view: View): number => {
     const pods = highest(observation, view);
     // No demand gets no headroom, or a fleet could never reach zero.

@@ -1,3 +1,4 @@
+import type { Forecaster } from './forecast.ts';
 import type { GrowthChecks } from './growth-checks.ts';
 import type { Rises } from './headroom.ts';
 import { EMPTY_WINDOW, type Window } from './stabilization.ts';
@@ -9,6 +10,19 @@ export interface Change {
   readonly timeMs: number;
   readonly from: number;
   readonly to: number;
+}
+
+/** What a budget has learnt. */
+export interface Learner {
+  readonly forecaster: Forecaster;
+  /** k, the margin in deviations of the forecast. */
+  readonly factor: number;
+  /** In hours of one pod's capacity. Both fade in about a week. */
+  readonly workHours: number;
+  readonly unservedHours: number;
+  /** Until when a shortfall is not the margin's fault. */
+  readonly excusedUntilMs?: number;
+  readonly blind?: boolean;
 }
 
 /** What one cycle leaves for the next. */
@@ -25,6 +39,8 @@ export interface History {
   readonly blindSinceMs?: number;
   /** Kept only while the scaler has headroom. */
   readonly rises?: Rises;
+  /** Kept only while the scaler has a budget. */
+  readonly learner?: Learner;
   readonly checks?: GrowthChecks;
 }
 

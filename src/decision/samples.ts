@@ -46,6 +46,8 @@ export interface PerPodSamples {
   readonly kind: 'perPod';
   readonly isCpu: boolean;
   readonly isMemory?: boolean;
+  /** The highest load that a pod can show, if a limit caps it. */
+  readonly mostLoad?: number;
   /** `samples[i]` belongs to the i-th pod. */
   readonly samples: readonly (Sample | undefined)[];
 }
@@ -74,4 +76,8 @@ export function flawOf(sample: Sample, maxAgeSeconds: number, nowMs: number, cpu
 /** A clock that runs ahead must not make a sample look newer than it can be. */
 export function windowStartOf({ timeMs, windowMs }: Sample, nowMs: number): number {
   return Math.min(timeMs, nowMs) - windowMs;
+}
+
+export function readySince(pods: readonly ActivePod[], timeMs: number): number {
+  return pods.reduce((count, { state, sinceMs }) => count + Number(state === 'serving' && sinceMs > timeMs), 0);
 }

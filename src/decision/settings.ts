@@ -9,12 +9,23 @@ export interface Settings {
   readonly band: { readonly delta?: number; readonly minDelta?: number; readonly maxDelta?: number };
   readonly draws: 'Auto' | 'Independent' | 'Coordinated';
   readonly headroom?: 'None' | 'Auto';
+  readonly budget?: Budget;
   readonly periodSeconds: number;
   readonly warmUpSeconds: number;
   readonly maxSampleAgeSeconds: number;
   readonly fallback?: { readonly afterSeconds: number; readonly replicas: number };
   readonly behavior: { readonly scaleUp: ScalingRules; readonly scaleDown: ScalingRules };
 }
+
+export interface Budget {
+  /** The share of the work that may arrive above `maxLoad`. */
+  readonly maxUnserved: number;
+  readonly maxLoad: number;
+  /** By default it is measured from the pods. */
+  readonly startupSeconds?: number;
+}
+
+export type BudgetSettings = Settings & { readonly budget: Budget };
 
 export interface ScalingRules {
   readonly stabilizationWindowSeconds: number;

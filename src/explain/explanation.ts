@@ -5,6 +5,7 @@ import type { ScalerSpec } from '../api/spec.ts';
 import { conditionOf, type Condition, type ScalerStatus } from '../api/status.ts';
 import { chance } from '../controller/report/numbers.ts';
 import { describeBand, describeChange } from '../controller/report/wording.ts';
+import { describeBudget } from './budget.ts';
 import { ago, stalenessOf, type Finding, type LiveTarget } from './freshness.ts';
 import { describeLoad } from './load.ts';
 
@@ -25,6 +26,7 @@ export interface Explanation {
   readonly summary: string;
   readonly load: readonly string[];
   readonly band: readonly string[];
+  readonly budget?: readonly string[];
   readonly now: readonly string[];
   readonly decisions: readonly string[];
   readonly problems: readonly Finding[];
@@ -63,6 +65,7 @@ export function explain(scaler: StoredScaler, nowMs: number, live?: LiveTarget):
     summary: summarize(spec, status, nowMs, live),
     load: describeLoad(spec, status),
     band: explainBand(spec, status),
+    budget: spec.budget && describeBudget(spec, status),
     now: staleness ? [] : describeNow(status),
     decisions,
     problems,
@@ -83,7 +86,7 @@ function explainBand(spec: ScalerSpec, status: ScalerStatus): string[] {
   const { delta, currentReplicas } = status;
   if (delta === undefined || currentReplicas === 0) return [];
   return [
-    `The count stays while the load is from ${describeBand(spec.desiredLoad, delta)}.`,
+    `The count stays while the load is from ${describeBand(status.budget?.desiredLoad ?? spec.desiredLoad, delta)}.`,
     originOfWidth(spec, status),
   ];
 }
@@ -99,6 +102,8 @@ function originOfWidth(
       return band.maxDelta === undefined
         ? 'That is the default, as with the HPA: a tenth of the desired load on each side. Large fleets get a narrower band.'
         : 'That width is set by band.maxDelta.';
+    case 'Budget':
+      return "That width is a quarter of the budget's margin on each side.";
     case 'MinDelta':
       return 'That width is set by band.minDelta.';
     default:

@@ -10,14 +10,15 @@ export function describeLoad(spec: ScalerSpec, status: ScalerStatus): string[] {
   const lines = metrics.flatMap(describeMetric);
   if (load === undefined || delta === undefined) return lines;
 
-  const { desiredLoad, headroom } = spec;
+  const { desiredLoad } = status.budget ?? spec;
   const rescaled = metrics.some((metric) => (metric.desiredLoad ?? desiredLoad) !== desiredLoad);
   const inBand = conditionOf(status, 'Ready')?.reason === 'InBand';
   const side = inBand ? 'inside' : sideOf(load - desiredLoad, delta);
   const sentences = [`${percent(load)}${rescaled ? '' : ' of capacity'}, ${side} the band.`];
   if (metrics.length > 1) sentences.push('The metric that asks for the most pods governs.');
   if (rescaled) sentences.push(`Each metric is scaled so that its own aim reads as ${percent(desiredLoad)}.`);
-  if (headroom === 'Auto') sentences.push('This includes the spare pods of headroom: Auto.');
+  if (spec.headroom === 'Auto' && status.budget?.phase !== 'Active')
+    sentences.push('This includes the spare pods of headroom: Auto.');
   return [sentences.join(' '), ...crowding(load, status), ...lines];
 }
 

@@ -1,5 +1,6 @@
-import { sweep, type Comparison } from '../simulator/compare.ts';
+import { matchingHpa, sweep, type Comparison } from '../simulator/compare.ts';
 import { forEachPolicy, POLICY_NAMES, policyOf, type Contenders, type PolicyName } from '../simulator/contenders.ts';
+import { servedLoadOf } from '../simulator/model.ts';
 import type { Scenario } from '../simulator/run.ts';
 import { candidateLoads, type Outcome } from '../simulator/search.ts';
 import { timelineOf, type Timeline } from '../simulator/timeline.ts';
@@ -7,6 +8,7 @@ import type { Trace } from '../traces/trace.ts';
 import { markup, type Markup, type Page } from './page.ts';
 import { formatCount, formatShare } from './simulation-numbers.ts';
 import { describeModel, describeTrace, formatSpan, scoreRows } from './simulation-text.ts';
+import { verdictOf } from './simulation-verdict.ts';
 
 /** As shares of the most that a pod can serve. */
 const SWEPT_LOADS = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
@@ -47,7 +49,7 @@ interface Simulation {
 export function simulationPage(simulation: Simulation, comparison: Comparison, onRun: () => void): Page {
   const { trace, capacity, contenders, scenario } = simulation;
   const allowed = candidateLoads(contenders.scaler, scenario.model);
-  const wanted = SWEPT_LOADS.map((share) => Math.round(100 * share * (scenario.model.saturation ?? 1)) / 100);
+  const wanted = SWEPT_LOADS.map((share) => Math.round(100 * share * servedLoadOf(scenario.model)) / 100);
   const loads = allowed.filter((load) => wanted.includes(load));
   const outcomes = sweep(scenario, contenders, loads, onRun);
   const timelines = forEachPolicy((name) => {
@@ -62,7 +64,9 @@ export function simulationPage(simulation: Simulation, comparison: Comparison, o
     policies: POLICY_NAMES.map((name) => policyData(name, timelines[name], outcomes[name], capacity)),
   };
   const title = trace.generated ? 'Simulation of a generated trace' : `Simulation of ${trace.name}`;
-  const body = markup`${heading(title, simulation)}${charts(intervalMs)}${tables(comparison, outcomes)}`;
+  const matched = matchingHpa(scenario, contenders, comparison.policies.depas.unservedShare);
+  const verdict = verdictOf(comparison, contenders.scaler.budget, matched);
+  const body = markup`${heading(title, verdict, simulation)}${charts(intervalMs)}${tables(comparison, outcomes)}`;
   return { title, body, data, script: 'simulation' };
 }
 
@@ -81,15 +85,21 @@ function policyData(name: PolicyName, { steps }: Timeline, outcomes: Outcome[], 
   };
 }
 
-function heading(title: string, { trace, capacity, contenders, scenario, notes }: Simulation): Markup {
+function heading(
+  title: string,
+  verdict: string[],
+  { trace, capacity, contenders, scenario, notes }: Simulation,
+): Markup {
   const { scaler, hpa } = contenders;
   const hpaLoad = hpa.desiredLoad === scaler.desiredLoad ? '' : `, and the HPA's ${formatShare(hpa.desiredLoad)}`;
   return markup`
     <h1>${title}</h1>
+    <section id="verdict">${verdict.map((sentence) => markup`<p>${sentence}</p>`)}</section>
     <p>
       ${describeTrace(trace, capacity)} The desired load is ${formatShare(scaler.desiredLoad)}${hpaLoad}.
       ${scaler.headroom === 'Auto' ? 'depas has headroom.' : ''}
-      ${describeModel(scenario.model)} Seed ${scenario.seed}.
+      ${scaler.budget ? 'depas has a budget, which replaces its desired load in the first day.' : ''}
+      ${describeModel(scenario)} Seed ${scenario.seed}.
     </p>
     ${notes.map((note) => markup`<p class="note">${note}</p>`)}`;
 }
@@ -126,7 +136,7 @@ function tables(comparison: Comparison, outcomes: Record<PolicyName, Outcome[]>)
       <section><h2>Scores</h2>${table('scores', 'Score', scoreRows(comparison))}</section>
       <section>
         <h2>Cost against unserved demand</h2>
-        <p class="note">Each point is one desired load. Lower and further left is better.</p>
+        <p class="note">Each point is one fixed desired load. Lower and further left is better.</p>
         <div id="cost"></div>
         <details><summary>Pod-hours and unserved demand</summary>${table('sweep', 'Desired load', sweepRows)}</details>
       </section>

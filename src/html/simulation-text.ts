@@ -1,7 +1,8 @@
 /** The words and numbers that the terminal and the HTML report share. */
 import type { Comparison } from '../simulator/compare.ts';
 import { POLICY_NAMES } from '../simulator/contenders.ts';
-import type { Model } from '../simulator/model.ts';
+import { servedLoadOf } from '../simulator/model.ts';
+import type { Scenario } from '../simulator/run.ts';
 import { SCORE_NAMES, type Scores } from '../simulator/scores.ts';
 import { peakOf, quoted, spanMsOf, type Trace } from '../traces/trace.ts';
 import { formatCount, formatShare } from './simulation-numbers.ts';
@@ -38,10 +39,13 @@ export function describeTrace(trace: Trace, capacity: number): string {
   return `${name}: ${extent}, with a peak of ${amount(peakOf(trace))}. One pod's capacity is ${amount(capacity)}.`;
 }
 
-export function describeModel({ startupSeconds, metricLagSeconds, noise, saturation, metric }: Model): string {
+export function describeModel({ model, scoreAfterMs }: Scenario): string {
+  const { startupSeconds, metricLagSeconds, noise, saturation, maxLoad, metric } = model;
   const noisy = metric === 'total' ? '' : `, with ${formatShare(noise)} noise for each pod`;
   const saturates = saturation === undefined ? '' : ` and saturate at a load of ${saturation}`;
-  return `Pods start in ${startupSeconds} s${saturates}. Samples are ${metricLagSeconds} s old${noisy}.`;
+  const unserved = maxLoad === undefined ? '' : ` Demand above a load of ${servedLoadOf(model)} is unserved.`;
+  const scored = scoreAfterMs === undefined ? '' : ` The first ${formatSpan(scoreAfterMs)} are not scored.`;
+  return `Pods start in ${startupSeconds} s${saturates}. Samples are ${metricLagSeconds} s old${noisy}.${unserved}${scored}`;
 }
 
 export function formatSpan(ms: number): string {

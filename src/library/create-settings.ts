@@ -1,10 +1,11 @@
 import { parseSpec } from '../api/parse-spec.ts';
 import { settingsOf } from '../api/settings.ts';
-import type { ScalingRules, Settings } from '../decision/settings.ts';
+import type { Budget, ScalingRules, Settings } from '../decision/settings.ts';
 
 /** The fields of a DepasScaler's spec that a decision reads. Only `maxReplicas` is required. */
-export interface SettingsInput extends Partial<Omit<Settings, 'behavior' | 'fallback'>> {
+export interface SettingsInput extends Partial<Omit<Settings, 'behavior' | 'budget' | 'fallback'>> {
   readonly maxReplicas: number;
+  readonly budget?: Pick<Budget, 'maxUnserved'> & Partial<Budget>;
   readonly fallback?: { readonly afterSeconds?: number; readonly replicas: number };
   readonly behavior?: { readonly scaleUp?: Partial<ScalingRules>; readonly scaleDown?: Partial<ScalingRules> };
 }

@@ -8,6 +8,8 @@ export interface WorkReading {
   readonly replicas: number;
   /** W, the fleet's total in units of one pod's capacity: 100 pods at a load of 1.2 are 120. */
   readonly work: number;
+  /** How many of the replicas have started, so that a budget sees what went unserved. By default, all. */
+  readonly servingPods?: number;
 }
 
 /**
@@ -15,10 +17,12 @@ export interface WorkReading {
  * sample, build the observation from `demandOf`.
  * @throws TunerInputError
  */
-export function observeWork({ desiredLoad }: Settings, { nowMs, replicas, work }: WorkReading): Observation {
+export function observeWork({ desiredLoad }: Settings, reading: WorkReading): Observation {
+  const { nowMs, replicas, work, servingPods = replicas } = reading;
   const isCount = (n: number): boolean => Number.isInteger(n) && n >= 0 && n <= MOST_REPLICAS;
   checkNumber('nowMs', nowMs, Number.isFinite, 'a time in milliseconds');
   checkNumber('replicas', replicas, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
+  checkNumber('servingPods', servingPods, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
   checkNumber('work', work, (value) => value >= 0 && value < Infinity, 'a finite number from 0');
   const pods = work / desiredLoad;
   return {
@@ -30,8 +34,9 @@ export function observeWork({ desiredLoad }: Settings, { nowMs, replicas, work }
         pods,
         podsForGrowing: pods,
         podsForShrinking: pods,
+        measuredPods: servingPods,
         podsWithoutSample: 0,
-        servingPodsBusy: pods > 0 && pods >= replicas,
+        servingPodsBusy: pods > 0 && pods >= servingPods,
       },
     ],
     failedMetrics: 0,

@@ -12,6 +12,8 @@ export type SpecOf<Type extends MetricSpec['type']> =
 export interface Requests {
   readonly cpu?: number;
   readonly memory?: number;
+  /** As written. */
+  readonly limits?: { readonly cpu?: string; readonly memory?: string };
 }
 
 export interface PodResources {

@@ -50,6 +50,14 @@ const SCALER_SERIES: readonly Series[] = [
     ({ state }) => state.status.desiredReplicas,
   ),
   series('max_replicas', "The spec's maxReplicas.", ({ tally }) => tally.settings?.maxReplicas),
+  series('desired_load', "A budget's target in force.", ({ state }) => state.status.budget?.desiredLoad),
+  series('spare_pods', "The pods of a budget's margin.", ({ state }) => state.status.budget?.sparePods),
+  series(
+    'unserved_ratio',
+    "The share of the work above a budget's maxLoad, in about the last week.",
+    ({ state }) => state.status.budget?.unservedShare,
+  ),
+  series('max_unserved_ratio', "The budget's maxUnserved.", ({ tally }) => tally.settings?.budget?.maxUnserved),
   series(
     'correctness_probability',
     'The exact probability that the last recorded draws land in the band.',

@@ -2,7 +2,7 @@
 import { atDesiredLoad, forEachPolicy, policyOf, type Contenders, type PolicyName } from './contenders.ts';
 import { run, type Scenario } from './run.ts';
 import { SCORE_NAMES, type Scores } from './scores.ts';
-import type { Outcome } from './search.ts';
+import { candidateLoads, highestWithinBudget, type Outcome } from './search.ts';
 
 export interface Comparison {
   /** The mean over the runs. */
@@ -30,16 +30,24 @@ export function compare(scenario: Scenario, contenders: Contenders, runs: number
   };
 }
 
-/** Each policy at each of the desired loads. */
+/** The HPA at the highest desired load that leaves at most this share unserved. */
+export function matchingHpa(scenario: Scenario, contenders: Contenders, unservedShare: number): Outcome | undefined {
+  return highestWithinBudget(candidateLoads(contenders.scaler, scenario.model), unservedShare, (desiredLoad) =>
+    run(scenario, policyOf('hpa', atDesiredLoad(contenders, desiredLoad))),
+  );
+}
+
+/** Each policy at each of the desired loads. A budget is left out, since it would overrule them. */
 export function sweep(
   scenario: Scenario,
   contenders: Contenders,
   loads: readonly number[],
   onRun: () => void,
 ): Record<PolicyName, Outcome[]> {
+  const fixed = { ...contenders, scaler: { ...contenders.scaler, budget: undefined } };
   return forEachPolicy((name) =>
     loads.map((desiredLoad) => {
-      const scores = run(scenario, policyOf(name, atDesiredLoad(contenders, desiredLoad)));
+      const scores = run(scenario, policyOf(name, atDesiredLoad(fixed, desiredLoad)));
       onRun();
       return { desiredLoad, scores };
     }),

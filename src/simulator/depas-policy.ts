@@ -18,14 +18,23 @@ export function depasPolicy(settings: Settings): Policy {
         const demand = demandOf(metric, { replicas, pods, unseenPods: 0 }, settings, nowMs);
         const demands = demand.kind === 'measured' ? [demand] : [];
         const failedMetrics = 1 - demands.length;
-        const observation = { nowMs, replicas, demands, failedMetrics, unsafeRemovalOrder: false, ownsZero: true };
+        const observation = {
+          nowMs,
+          replicas,
+          pods,
+          demands,
+          failedMetrics,
+          unsafeRemovalOrder: false,
+          ownsZero: true,
+        };
         const next = decide(settings, observation, history, random);
-        const { from, to, proposal, band } = next.decision;
+        const { from, to, proposal, band, budget } = next.decision;
         history =
           to === from
             ? next.history
             : recordChange(next.history, { timeMs: nowMs, from, to }, proposal.kind === 'Draw');
-        return { replicas: to, bandLow: desiredLoad - band.delta, bandHigh: desiredLoad + band.delta };
+        const target = budget?.desiredLoad ?? desiredLoad;
+        return { replicas: to, bandLow: target - band.delta, bandHigh: target + band.delta };
       };
     },
   };
@@ -42,6 +51,7 @@ export function paperPolicy(settings: Settings): Policy {
     draws: 'Independent',
     band: {},
     headroom: 'None',
+    budget: undefined,
     behavior: { scaleUp: atOnce, scaleDown: atOnce },
   });
 }

@@ -12,9 +12,9 @@ export class SimulatedFleet {
   readonly #startupMs: number;
 
   constructor(replicas: number, startupSeconds: number) {
-    const veteran: ActivePod = { state: 'serving', startedMs: LONG_AGO_MS, sinceMs: LONG_AGO_MS };
-    this.serving = Array.from({ length: replicas }, () => veteran);
     this.#startupMs = startupSeconds * 1000;
+    const veteran: ActivePod = { state: 'serving', startedMs: LONG_AGO_MS - this.#startupMs, sinceMs: LONG_AGO_MS };
+    this.serving = Array.from({ length: replicas }, () => veteran);
   }
 
   get replicas(): number {

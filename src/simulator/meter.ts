@@ -85,7 +85,7 @@ export class Meter {
       fill(samples, start, end, this.#loadSince(sinceMs, timeMs), walk);
       end = start;
     }
-    return { kind: 'perPod', isCpu: metric === 'cpu', samples };
+    return { kind: 'perPod', isCpu: metric === 'cpu', samples, mostLoad: saturation };
   }
 
   /** The mean over the window that ends at `endMs`, for a pod that began to serve at `sinceMs`. */

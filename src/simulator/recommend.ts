@@ -1,5 +1,7 @@
 /** Searches the start of a trace for the cheapest settings within a budget, and checks them on the rest. */
-import type { Settings } from '../decision/settings.ts';
+import { VISIBLE_SHARE } from '../decision/budget.ts';
+import { DAY_MS } from '../decision/forecast.ts';
+import type { Budget, Settings } from '../decision/settings.ts';
 import { depasPolicy } from './depas-policy.ts';
 import { run, type Scenario } from './run.ts';
 import type { Scores } from './scores.ts';
@@ -56,6 +58,29 @@ export function recommend(
   throw outOfReach(settings);
 }
 
+/** A budget in place of the recommended settings. Both are scored from the second day, when it has learnt. */
+export interface BudgetOffer {
+  readonly budget: Budget;
+  readonly scores: Scores;
+  readonly recommendedScores: Scores;
+}
+
+/** There is no offer for a trace of under two days. */
+export function offerBudget(
+  scenario: Scenario,
+  settings: Settings,
+  advice: Recommendation,
+  maxUnserved: number,
+): BudgetOffer | undefined {
+  if (scenario.demand.spanMs < 2 * DAY_MS) return undefined;
+  const { maxLoad, saturation } = scenario.model;
+  const visible = saturation === undefined ? 1 : Number((VISIBLE_SHARE * saturation).toPrecision(12));
+  const budget = { ...settings.budget, maxUnserved, maxLoad: maxLoad ?? visible };
+  const recommended = tuned(settings, advice, advice.desiredLoad);
+  const scoresOf = (each: Settings): Scores => run({ ...scenario, scoreAfterMs: DAY_MS }, depasPolicy(each));
+  return { budget, scores: scoresOf({ ...recommended, budget }), recommendedScores: scoresOf(recommended) };
+}
+
 function variantsOf({ behavior }: Settings): Variant[] {
   const windows = [...new Set([...WINDOWS_SECONDS, behavior.scaleDown.stabilizationWindowSeconds])];
   return (['None', 'Auto'] as const).flatMap((headroom) =>
@@ -72,7 +97,7 @@ function cost(candidate: Variant & Outcome, { behavior, headroom = 'None' }: Set
 
 function tuned(settings: Settings, { headroom, scaleDownWindowSeconds }: Variant, desiredLoad: number): Settings {
   const scaleDown = { ...settings.behavior.scaleDown, stabilizationWindowSeconds: scaleDownWindowSeconds };
-  return { ...settings, desiredLoad, headroom, behavior: { ...settings.behavior, scaleDown } };
+  return { ...settings, desiredLoad, headroom, budget: undefined, behavior: { ...settings.behavior, scaleDown } };
 }
 
 function outOfReach({ minReplicas, maxReplicas }: Settings): Error {

@@ -6,7 +6,7 @@ import type { Subject } from './subject.ts';
 /** For a scaler with no bound of its own: room for half as much again as the trace needed. */
 const ROOM_TO_GROW = 1.5;
 
-/** The user's scaler with the recommended settings, ready for `kubectl apply`. */
+/** The user's scaler with the recommended settings, ready for `kubectl apply`. A budget that it has stays. */
 export function recommendedManifest({ metadata, written, spec }: Subject, advice: Recommendation): unknown {
   const { desiredLoad, headroom, scaleDownWindowSeconds: stabilizationWindowSeconds, scores } = advice;
   const roomy = Math.min(MAX_REPLICAS, Math.ceil(scores.peakReplicas * ROOM_TO_GROW));

@@ -3,7 +3,7 @@ import { mixSeed, seededRandom } from '../decision/random.ts';
 import type { DemandCurve } from './demand-curve.ts';
 import { SimulatedFleet } from './fleet.ts';
 import { Meter, SAMPLE_WINDOW_MS } from './meter.ts';
-import type { Model } from './model.ts';
+import { servedLoadOf, type Model } from './model.ts';
 import type { Policy } from './policy.ts';
 import { Scorer, type Scores, type Step } from './scores.ts';
 
@@ -14,11 +14,13 @@ export interface Scenario {
   readonly seed: number;
   /** The part of the trace to replay; by default, all of it. */
   readonly part?: { readonly fromMs: number; readonly toMs: number };
+  /** The run is scored from this time of the trace on. */
+  readonly scoreAfterMs?: number;
 }
 
 /** Replays the demand in virtual time, from a fleet that has long been of the right size. */
 export function run(scenario: Scenario, policy: Policy, onStep?: (step: Step) => void): Scores {
-  const { demand: curve, model, seed, part = { fromMs: 0, toMs: curve.spanMs } } = scenario;
+  const { demand: curve, model, seed, scoreAfterMs = 0, part = { fromMs: 0, toMs: curve.spanMs } } = scenario;
   const periodMs = policy.periodSeconds * 1000;
   const firstDemand = curve.at(part.fromMs);
   const needed = Math.ceil(snapToWhole(firstDemand / policy.desiredLoad));
@@ -27,7 +29,7 @@ export function run(scenario: Scenario, policy: Policy, onStep?: (step: Step) =>
   const fleet = new SimulatedFleet(firstReplicas, model.startupSeconds);
   const meter = new Meter(model, seededRandom(mixSeed(seed, 0)));
   const cycle = policy.start(seededRandom(mixSeed(seed, 1)));
-  const scorer = new Scorer(policy.desiredLoad, model.saturation ?? 1, firstReplicas);
+  const scorer = new Scorer(policy.desiredLoad, servedLoadOf(model), firstReplicas, scoreAfterMs);
   meter.record(-Infinity, part.fromMs, firstDemand, firstReplicas);
 
   for (let nowMs = part.fromMs; nowMs < part.toMs;) {

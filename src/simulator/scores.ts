@@ -34,6 +34,7 @@ export interface Step {
 export class Scorer {
   readonly #desiredLoad: number;
   readonly #mostLoad: number;
+  readonly #startMs: number;
   /** Integrals over time, in milliseconds. */
   readonly #sum = { time: 0, pods: 0, demand: 0, unserved: 0, inBand: 0, lack: 0, excess: 0, under: 0, over: 0 };
   #replicas: number;
@@ -42,8 +43,9 @@ export class Scorer {
   #podStarts = 0;
   #reversals = 0;
 
-  /** `mostLoad` is the load above which a pod leaves demand unserved. */
-  constructor(desiredLoad: number, mostLoad: number, replicas: number) {
+  /** `mostLoad` is the load above which a pod leaves demand unserved. Nothing before `startMs` counts. */
+  constructor(desiredLoad: number, mostLoad: number, replicas: number, startMs: number) {
+    this.#startMs = startMs;
     this.#mostLoad = mostLoad;
     this.#desiredLoad = desiredLoad;
     this.#replicas = replicas;
@@ -51,9 +53,11 @@ export class Scorer {
   }
 
   add({ fromMs, toMs, demand, replicas, serving }: Step): void {
+    if (fromMs < this.#startMs) this.#peakReplicas = this.#replicas = replicas;
+    if (toMs <= this.#startMs) return;
     if (replicas !== this.#replicas) this.#change(replicas);
     const sum = this.#sum;
-    const ms = toMs - fromMs;
+    const ms = toMs - Math.max(fromMs, this.#startMs);
     const asked = demand / this.#desiredLoad;
     const needed = Math.ceil(snapToWhole(asked));
     sum.time += ms;

@@ -1,5 +1,5 @@
 import type { Settings } from '../decision/settings.ts';
-import type { Model } from './model.ts';
+import { servedLoadOf, type Model } from './model.ts';
 import type { Scores } from './scores.ts';
 
 /** A desired load is under 10. */
@@ -64,8 +64,8 @@ function nextIndex(probes: readonly Probe[], low: number, high: number): number 
 }
 
 /** The whole percentages that a scaler may aim at: above its band's half-width, and up to what a pod can serve. */
-export function candidateLoads({ band }: Settings, { saturation = 1 }: Model): number[] {
+export function candidateLoads({ band }: Settings, model: Model): number[] {
   const widest = Math.max(band.delta ?? 0, band.minDelta ?? 0, band.maxDelta ?? 0);
   const all = Array.from({ length: MAX_PERCENT }, (_, index) => (index + 1) / 100);
-  return all.filter((load) => load > widest && load <= saturation);
+  return all.filter((load) => load > widest && load <= servedLoadOf(model));
 }

@@ -96,11 +96,12 @@ function scalerOf(metadata: unknown, input: unknown): Scaler {
   if (desiredLoad === undefined) return { metadata, written, spec };
 
   // Every metric has its own desired load. Moving the first one's to the top, with the band to match, changes no
-  // decision, and leaves one desiredLoad to vary.
+  // decision, and leaves one desiredLoad to vary. A budget governed none of them.
   const rescale = (delta: number): number => Number(((delta * desiredLoad) / spec.desiredLoad).toPrecision(12));
   return scalerOf(metadata, {
     ...written,
     desiredLoad,
+    budget: undefined,
     band: written.band && Object.fromEntries(Object.entries(spec.band).map(([key, delta]) => [key, rescale(delta)])),
     metrics: written.metrics?.map((metric, index) => (index === 0 ? { ...metric, desiredLoad: undefined } : metric)),
   });

@@ -23,6 +23,8 @@ const FLAT = ['--trace', trace(60, () => 700), '--noise', '0'];
 const wave = (minute: number) => 1000 + 600 * Math.sin(minute / 3);
 const WAVE = ['--trace', trace(60, wave), '--capacity', '50'];
 
+const DAYS = ['--trace', trace(2880, (minute) => wave(minute / 60)), '--capacity', '100'];
+
 const scaler = (spec: string) =>
   `apiVersion: depas.io/v1alpha1\nkind: DepasScaler\nmetadata: {name: shop, uid: x}\nspec: {scaleTargetRef: {name: shop}, ${spec}}\n`;
 const hpa = (spec: string) =>
@@ -104,7 +106,29 @@ describe('simulate', () => {
     expect({ ...policies, depas: plain.depas }).toEqual(plain);
   });
 
+  test('--score-after leaves the start out for every policy', async () => {
+    const args = ['--trace', trace(60, (minute) => (minute < 10 ? 1400 : 700)), '--noise', '0', '--capacity', '100'];
+    const { policies } = await json('simulate', ...args, '--interpolation', 'hold', '--score-after', '30m');
+    const steady = { podHours: 5, podStarts: 0, peakReplicas: 10 };
+    expect(policies).toMatchObject({ depas: steady, hpa: steady });
+  });
+
+  test('--max-unserved gives depas a budget, which it keeps with no hindsight', async () => {
+    const { policies, budget } = await json('simulate', ...DAYS, '--max-unserved', '0.2%', '--score-after', '1d');
+    expect(budget).toEqual({ maxUnserved: 0.002, maxLoad: 1 });
+    expect(policies.depas.unservedShare).toBeLessThan(0.003);
+    expect(policies.depas.podHours).toBeLessThan(0.85 * policies.hpa.podHours);
+  });
+
+  test('--max-load is where unserved demand begins, and a blind budget is pointed out', async () => {
+    const args = ['simulate', ...FLAT, '--capacity', '100', '--max-unserved', '1%', '--max-load', '0.56'];
+    expect((await json(...args)).policies.hpa.unservedShare).toBeCloseTo(0.2);
+    expect((await depas([...args, '--saturation', '0.6'])).stderr).toContain('--max-load of 0.48 or less');
+  });
+
   test.each([
+    [[...WAVE, '--score-after', '1h'], 'nothing to score'],
+    [[...WAVE, '--max-unserved', '0'], 'such as 0.002'],
     [FLAT, 'give --capacity'],
     [[...FLAT, '--capacity', '1', '--peak-replicas', '1'], 'cannot be used with'],
     [[...FLAT, '--capacity', '0'], 'above 0'],
@@ -168,6 +192,12 @@ describe('recommend', () => {
     expect([calm.check.passed, stormy.check.passed]).toEqual([true, false]);
     expect(stormy.desiredLoad).toBeLessThan(calm.desiredLoad / 1.5);
     expect(stormy.scores.unservedShare).toBeLessThanOrEqual(0.001);
+  });
+
+  test('a trace of two days also gets a budget to try', async () => {
+    const own = ['--scaler', file(scaler('maxReplicas: 99, periodSeconds: 600')), '--saturation', '1'];
+    const { stdout } = await depas(['recommend', ...DAYS, ...own, '--max-unserved', '0.5%']);
+    expect(stdout).toMatch(/within the budget of 0.5%[^]*#   budget: {maxUnserved: 0.005, maxLoad: 0.8}/);
   });
 
   test('a budget that maxReplicas puts out of reach fails, with the cause', async () => {

@@ -21,6 +21,13 @@ test('headroom reaches the decision', () => {
   expect(afterRise('Auto')).toBeGreaterThan(1000);
 });
 
+test('a budget reaches the decision, and sees what starting pods leave unserved', () => {
+  const settings = createSettings({ maxReplicas: 500, budget: { maxUnserved: 0.01 } });
+  const observation = observeWork(settings, { nowMs: 0, replicas: 20, servingPods: 10, work: 10 });
+  const { budget } = decide(settings, observation, EMPTY_HISTORY, seededRandom(1)).decision;
+  expect(budget).toMatchObject({ phase: 'Learning', unservedShare: expect.closeTo(0.2) });
+});
+
 test.each([
   [{ desiredLoad: 70 }, 'for 70% write 0.7'],
   [{ minReplicas: 10 }, 'at most maxReplicas'],

@@ -33,6 +33,7 @@ async function legendAt(page: Page, id: string, share: number) {
 test("the report works offline, with the command's scores and the trace's name as text", async () => {
   const { page, problems } = await openPage(browser, report);
   expect(await page.locator('h1').textContent()).toContain(NAME);
+  expect(await page.locator('h1 + #verdict').textContent()).toMatch(/^depas left .* unserved.*the HPA needs a desired/);
   expect(await page.locator('#scores tbody tr').first().locator('td').allTextContents()).toEqual([
     'Pod-hours',
     ...Object.values(policies).map(({ podHours }) => formatCount(podHours)),

@@ -109,3 +109,14 @@ test('the CPU and memory of two scalers take one request', async () => {
   expect(readings.map(loads)).toEqual([[1], [2], [0.5]]);
   expect(requests.map(({ query }) => query)).toEqual([{ labelSelector: 'app in (a,b)' }]);
 });
+
+const limited = (container, cpu) => ({ ...container, limits: { cpu } });
+test.each([
+  ["the main container's limit, with the others' requests", [PROXY, limited(APP, '1500m')], undefined, 1.4],
+  ['nothing where only a sidecar has a limit', [limited(PROXY, '250m'), APP], undefined, undefined],
+  ["the pod's own limit", [APP], { cpu: 2, limits: { cpu: '3' } }, 1.5],
+])('the most load that a pod can show is %s', async (_, containers, pod, mostLoad) => {
+  const { read } = await serving();
+  const reading = await read(resource(), { pods: [{ name: 'a', resources: { containers, pod } }] });
+  expect(reading.mostLoad).toBe(mostLoad);
+});

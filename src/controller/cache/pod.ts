@@ -15,6 +15,7 @@ const REPORT_LAG_MS = 5000;
 
 interface RawResources {
   readonly requests?: { readonly cpu?: string; readonly memory?: string };
+  readonly limits?: RawResources['requests'];
 }
 
 interface RawContainer {
@@ -145,7 +146,7 @@ export function templateOf(raw: RawPod): PodTemplate {
         name,
         ...requestsOf(resources, statuses.find((status) => status.name === name)?.resources),
       })),
-      pod: resources?.requests && requestsOf(resources, raw.status?.resources),
+      pod: (resources?.requests ?? resources?.limits) && requestsOf(resources, raw.status?.resources),
     },
   };
 }
@@ -153,7 +154,9 @@ export function templateOf(raw: RawPod): PodTemplate {
 /** A resize changes the spec at once, and may never be granted. The status has what the pod runs with. */
 function requestsOf(spec: RawResources | undefined, status: RawResources | undefined): Requests {
   const { cpu, memory } = { ...spec?.requests, ...status?.requests };
+  const limits = status?.limits ?? spec?.limits;
   return {
+    limits: limits && { cpu: limits.cpu, memory: limits.memory },
     cpu: cpu === undefined ? undefined : parseQuantity(cpu),
     memory: memory === undefined ? undefined : parseQuantity(memory),
   };

@@ -20,3 +20,9 @@ export function decideOn({ spec, settings, observation, memory }: Snapshot): Cho
   const drawsAtCount = memory.drawsAtCount + Number(decision.proposal.kind === 'Draw');
   return { decision, seed, memory: { ...memory, history, drawsAtCount } };
 }
+
+/** Whatever is said of a decision is said against the target that it aimed at, which a budget may have found. */
+export function withTargetInForce(snapshot: Snapshot, { budget }: Decision): Snapshot {
+  if (budget === undefined) return snapshot;
+  return { ...snapshot, settings: { ...snapshot.settings, desiredLoad: Number(budget.desiredLoad.toPrecision(3)) } };
+}

@@ -44,7 +44,8 @@ export async function measure(
     const reading = await reader.read({ ...request, metric });
     if (reading.kind === 'failed') return failed(reading);
     const nowMs = Date.now();
-    const demand = demandOf(reading, fleet, { ...settings, desiredLoad }, nowMs);
+    const hasOwnTarget = metric.desiredLoad !== undefined;
+    const demand = demandOf(reading, fleet, { ...settings, desiredLoad, hasOwnTarget }, nowMs);
     const flawed = (flaw: Flaw): Why =>
       why(flaw, {
         detail: flaw === 'StaleSample' ? staleAge(reading, maxSampleAgeSeconds, nowMs) : undefined,

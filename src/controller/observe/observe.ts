@@ -5,6 +5,7 @@ import type { Observation } from '../../decision/decision.ts';
 import type { Settings } from '../../decision/settings.ts';
 import type { Scaler } from '../cache/scalers.ts';
 import type { Context } from '../context.ts';
+import { withLearner } from '../state/budget-record.ts';
 import { afterCount, afterPods, type Memory } from '../state/memory.ts';
 import { lastKnownCount, recall } from '../state/record.ts';
 import type { ScalerState } from '../state/scaler-state.ts';
@@ -25,6 +26,8 @@ export interface Snapshot {
   readonly hasRival: boolean;
   /** The count before another writer changed it, if one did since the last cycle. */
   readonly overwrittenReplicas?: number;
+  /** Whether this cycle dropped a budget's record that it could not read. */
+  readonly recordDamaged?: boolean;
 }
 
 export async function observe(context: Context, scaler: Scaler, state: Readonly<ScalerState>): Promise<Snapshot | Why> {
@@ -40,16 +43,12 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
   const { replicas, uid } = target.scale;
   const remembered = state.memory?.uid === uid ? state.memory : recall(state.status, uid, Date.now());
   const { overwrittenReplicas, memory: counted } = afterCount(remembered, replicas, Date.now());
-  const memory = afterPods(counted, target, Date.now());
+  const { memory, recordDamaged } = withLearner(afterPods(counted, target, Date.now()), spec, state.status);
+  const fleet = fleetOf(target, memory, Date.now());
   const where = { namespace: scaler.namespace, selector: group.selector, nextReadMs: state.dueMs };
-  const measurements = await measure(
-    context.metrics,
-    where,
-    spec.metrics,
-    settings,
-    fleetOf(target, memory, Date.now()),
-  );
+  const measurements = await measure(context.metrics, where, spec.metrics, settings, fleet);
   const rollingOut = cache.workloads.isRollingOut(uid);
+  const hasRival = cache.rivals.of(scaler) !== undefined;
   const observation = {
     nowMs: Date.now(),
     replicas,
@@ -57,7 +56,8 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
     failedMetrics: measurements.filter(({ kind }) => kind === 'failed').length,
     unsafeRemovalOrder: hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal, rollingOut }),
     ownsZero: memory.ownsZero,
+    pods: fleet.pods,
+    handsOff: spec.paused || spec.dryRun || hasRival || memory.unconfirmed.length > 0,
   };
-  const hasRival = cache.rivals.of(scaler) !== undefined;
-  return { spec, settings, target, memory, measurements, observation, hasRival, overwrittenReplicas };
+  return { spec, settings, target, memory, measurements, observation, hasRival, overwrittenReplicas, recordDamaged };
 }

@@ -3,6 +3,7 @@ import type { ConditionUpdate, DecisionRecord, ScalerStatus } from '../../api/st
 import type { Decided } from '../apply/apply.ts';
 import type { Snapshot } from '../observe/observe.ts';
 import { claimsZero, zeroCondition } from '../state/record.ts';
+import { budgetProblem } from './budget.ts';
 import { chance } from './numbers.ts';
 import {
   failingMetrics,
@@ -63,6 +64,7 @@ export function conditionsOf(
     zeroCondition(memory.ownsZero),
     ...onlyWhileFalse('PodsHealthy', failing),
     ...onlyWhileFalse('PodsStarted', stuck),
+    ...onlyWhileFalse('BudgetMet', budgetProblem(cycle)),
     ...onlyWhileFalse('CorrectnessMet', missedCorrectness(snapshot, latest)),
   ];
 }

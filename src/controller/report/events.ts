@@ -12,7 +12,7 @@ interface Event {
 
 /** A target that is applied together with its scaler may arrive a moment after it. */
 const TARGET_PATIENCE_MS = 10_000;
-const WARNING_TYPES = ['Ready', 'PodsHealthy', 'PodsStarted', 'CorrectnessMet', 'CRDUpToDate'];
+const WARNING_TYPES = ['Ready', 'PodsHealthy', 'PodsStarted', 'BudgetMet', 'CorrectnessMet', 'CRDUpToDate'];
 
 export function eventsOf(outcome: Outcome, before: ScalerStatus, after: ScalerStatus): Event[] {
   const events = outcome.kind === 'decided' ? mishaps(outcome) : [];
@@ -33,6 +33,7 @@ function mishaps({ snapshot, decision, markFailure }: Decided): Event[] {
   const { spec, overwrittenReplicas, hasRival } = snapshot;
   const events: Event[] = [];
   if (markFailure) events.push({ type: 'Warning', ...why('FailedMarkVictims', { detail: markFailure.message }) });
+  if (snapshot.recordDamaged) events.push({ type: 'Warning', ...why('BudgetRecordDropped') });
   if (overwrittenReplicas !== undefined && !spec.paused && !spec.dryRun && !hasRival) {
     const detail = `Another writer changed the replica count from ${overwrittenReplicas} to ${decision.from}.`;
     events.push({ type: 'Warning', ...why('AnotherWriter', { detail }) });

@@ -15,6 +15,7 @@ import type { Measurement } from '../observe/measure.ts';
 import type { Snapshot } from '../observe/observe.ts';
 import type { Usage } from '../observe/usage.ts';
 import { lastKnownCount, pastOf } from '../state/record.ts';
+import { budgetStatus } from './budget.ts';
 import { conditionsOf, conditionsWithout } from './conditions.ts';
 import { percent, roundDelta, roundLoad, roundProbability } from './numbers.ts';
 import { problemOfMetric } from './problems.ts';
@@ -22,7 +23,7 @@ import { problemOfMetric } from './problems.ts';
 export function statusAfter(before: ScalerStatus, generation: number, outcome: Outcome, nowMs: number): ScalerStatus {
   if (outcome.kind === 'undecided') {
     // The load goes, since it is no longer known. What a successor needs stays.
-    const { targetUID, currentReplicas, lastScaleTime, decisions } = before;
+    const { targetUID, currentReplicas, lastScaleTime, decisions, budget } = before;
     const conditions = stamp(conditionsWithout(outcome.problem, before), before, generation, nowMs);
     const desiredReplicas = lastKnownCount(before);
     return {
@@ -31,6 +32,7 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
       targetUID,
       currentReplicas,
       desiredReplicas,
+      budget,
       lastScaleTime,
       decisions,
       conditions,
@@ -59,6 +61,7 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
     deltaSource: band.source,
     chernoffDelta: band.chernoffDelta === undefined ? undefined : roundDelta(band.chernoffDelta),
     metrics: snapshot.measurements.map((measurement) => metricStatus(measurement, snapshot)),
+    budget: budgetStatus(outcome),
     lastScaleTime: result.kind === 'Scaled' ? timestamp(nowMs) : past.lastScaleTime,
     decisions,
     conditions: stamp(conditionsOf(outcome, change, decisions?.[0]), before, generation, nowMs),
@@ -117,7 +120,7 @@ function metricStatus(measurement: Measurement, snapshot: Snapshot): MetricStatu
   const base = {
     type: metric.type,
     name: metricName(metric),
-    desiredLoad,
+    desiredLoad: metric.desiredLoad ?? snapshot.settings.desiredLoad,
     reason: problem?.reason,
     message: problem?.message,
   };

@@ -22,6 +22,8 @@ export interface Memory {
   /** Since when the target has had fewer pods than replicas. */
   readonly shortSinceMs?: number;
   readonly lows?: Fleet['lows'];
+  /** With a budget: a digest of the target and the metrics that the history's learner belongs to. */
+  readonly learntOn?: string;
 }
 
 /** A target's pods, as one cycle found them. */

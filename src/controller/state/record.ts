@@ -1,6 +1,6 @@
 /**
  * The status is the only durable state. These are the parts of it that a successor acts on: the target's UID, the
- * counts, the decisions, and the ScaledToZero condition. All else in a status is for people.
+ * counts, the decisions, the ScaledToZero condition and a budget's record. All else in a status is for people.
  */
 import { why } from '../../api/reasons.ts';
 import { conditionOf, stamp, type ConditionUpdate, type ScalerStatus } from '../../api/status.ts';

@@ -30,7 +30,24 @@ export async function readResource(
   const capacity = meanOf(gauges.flatMap((gauge) => gauge?.capacity ?? []));
   const usage = await lists.get(request);
   const samples = pods.map(({ name }, index) => sampleOf(usage.get(name), gauges[index], spec.name, capacity));
-  return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples, capacity };
+  // Pods that differ are in a rollout, or have been resized, and one of them speaks well enough for all.
+  const mostLoad = limitOf(spec, gauges[0], pods[0]?.resources) / capacity || undefined;
+  return { kind: 'perPod', isCpu: spec.name === 'cpu', isMemory: spec.name === 'memory', samples, capacity, mostLoad };
+}
+
+/**
+ * The most that a pod can use, or NaN. Load falls on the container with the largest request, so that one's limit
+ * decides. The others are taken to use what they request.
+ */
+function limitOf(
+  { name, container }: ResourceSpec,
+  gauge: Gauge | undefined,
+  resources: PodResources | undefined,
+): number {
+  const [main, ...others] = gauge?.containers.toSorted((a, b) => (b[name] ?? 0) - (a[name] ?? 0)) ?? [];
+  const ofContainers = others.reduce((sum, other) => sum + (other[name] ?? 0), amountOf(main?.limits?.[name]));
+  const ofPod = container === undefined ? amountOf(resources?.pod?.limits?.[name]) : NaN;
+  return Number.isNaN(ofContainers) || ofPod < ofContainers ? ofPod : ofContainers;
 }
 
 /**

@@ -1,6 +1,6 @@
 /** A model of the HPA controller, written apart from src/decision so that the two share no mistake. */
 import { MAX_POLICY_PERIOD_SECONDS, type Change } from '../../decision/history.ts';
-import type { RatePolicy, ScalingRules } from '../../decision/settings.ts';
+import type { RatePolicy } from '../../decision/settings.ts';
 import type { Policy } from '../policy.ts';
 import { propose } from './proposal.ts';
 import { DEFAULT_HPA_BEHAVIOR, type HpaBehavior, type HpaSettings } from './settings.ts';
@@ -56,11 +56,14 @@ function plainly({ proposals }: Memory, from: number): number {
 }
 
 function byBehavior({ scaleUp, scaleDown }: HpaBehavior, memory: Memory, from: number, nowMs: number): number {
-  const within = ({ stabilizationWindowSeconds }: ScalingRules): number[] =>
-    memory.proposals
-      .filter(({ timeMs }) => timeMs === nowMs || nowMs - timeMs < stabilizationWindowSeconds * 1000)
-      .map(({ replicas }) => replicas);
-  const wanted = Math.min(Math.max(from, Math.min(...within(scaleUp))), Math.max(...within(scaleDown)));
+  let lowest = Infinity;
+  let highest = 0;
+  for (const { timeMs, replicas } of memory.proposals) {
+    const ageMs = nowMs - timeMs;
+    if (ageMs === 0 || ageMs < scaleUp.stabilizationWindowSeconds * 1000) lowest = Math.min(lowest, replicas);
+    if (ageMs === 0 || ageMs < scaleDown.stabilizationWindowSeconds * 1000) highest = Math.max(highest, replicas);
+  }
+  const wanted = Math.min(Math.max(from, lowest), highest);
   if (wanted === from) return from;
 
   const direction = Math.sign(wanted - from);

@@ -40,3 +40,8 @@ export function defaultHpa({ desiredLoad, minReplicas, maxReplicas }: Settings):
     tolerance: { up: HPA_TOLERANCE, down: HPA_TOLERANCE },
   };
 }
+
+export function withScaleDownWindow(settings: HpaSettings, stabilizationWindowSeconds: number): HpaSettings {
+  const { scaleUp, scaleDown } = settings.behavior ?? DEFAULT_HPA_BEHAVIOR;
+  return { ...settings, behavior: { scaleUp, scaleDown: { ...scaleDown, stabilizationWindowSeconds } } };
+}

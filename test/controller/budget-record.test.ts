@@ -1,0 +1,42 @@
+import { expect, test } from '@jest/globals';
+import { recordOf, withLearner } from '../../src/controller/state/budget-record.ts';
+import { NEW_FORECASTER } from '../../src/decision/forecast.ts';
+import { EMPTY_HISTORY } from '../../src/decision/history.ts';
+import { QUEUE, settingsOf } from '../decision/world.ts';
+
+const SPEC = { budget: { maxUnserved: 0.002 } };
+const pattern = { observedMs: 1024, dayWork: 2, moveSquare: 3, moveProduct: -4, hourSquare: 5, daySquare: 6 };
+const forecaster = { ...pattern, slotSquares: NEW_FORECASTER.slotSquares.with(95, 7.5), recent: [] };
+const learner = { factor: 2.5, workHours: 8, unservedHours: 0.5, forecaster };
+
+function recalled(record, spec = SPEC, uid = 'web') {
+  const { memory, recordDamaged } = withLearner({ uid, history: EMPTY_HISTORY }, settingsOf(spec), {
+    budget: { record },
+  });
+  return { ...memory, learner: memory.history.learner, recordDamaged };
+}
+
+const record = recordOf({ ...recalled(undefined), history: { learner } });
+
+test('a record is short, and gives back what was learnt under any budget, bounds and period', () => {
+  const spec = { budget: { maxUnserved: 0.01, maxLoad: 0.6 }, desiredLoad: 0.3, minReplicas: 5, periodSeconds: 60 };
+  expect(record.length).toBeLessThan(600);
+  expect(recalled(record, spec)).toMatchObject({ learner, recordDamaged: false });
+});
+
+test.each([
+  ['a new target', SPEC, 'api'],
+  ['a new metric', { ...SPEC, metrics: [QUEUE] }, 'web'],
+])('%s starts afresh, which is no damage', (_, spec, uid) => {
+  expect(recalled(record, spec, uid)).toMatchObject({ learner: undefined, recordDamaged: false });
+});
+
+test.each([
+  ['is empty', ''],
+  ['is cut short', record.slice(0, 300)],
+  ['has one character changed', `${record.slice(0, 40)}z${record.slice(41)}`],
+  ['is of another version', record.replace('v1', 'v2')],
+  ['holds an infinity', recordOf({ learntOn: 'x', history: { learner: { ...learner, workHours: 1e300 } } })],
+])('a record that %s is dropped', (_, damaged) => {
+  expect(recalled(damaged)).toMatchObject({ learner: undefined, recordDamaged: true });
+});
