@@ -14,3 +14,10 @@ function withEach(mochaName) {
 
 export const describe = withEach('describe');
 export const test = withEach('it');
+
+// Stryker starts a new process for each mutant that is reached while the files load, as the tables of some tests do.
+// Where a test reaches the mutant too, that is not needed.
+globalThis.after(() => {
+  const coverage = globalThis.__stryker__?.mutantCoverage ?? { perTest: {} };
+  for (const id of Object.values(coverage.perTest).flatMap(Object.keys)) delete coverage.static[id];
+});

@@ -31,8 +31,9 @@ export default {
   testRunner: 'mocha',
   mochaOptions: {
     // Quick files come first, because most mutants then die before a slow one starts.
-    spec: ['test/decision/{band,demand,limits,stabilization}.test.ts', 'test/{controller,decision}/*.test.ts'],
+    spec: ['test/decision/@(band|demand|limits|safety).test.ts', 'test/{controller,decision}/*.test.ts'],
     // These take most of the time. Leaving them out can only lower the score.
+    ignore: ['test/controller/closed-loop.test.ts'],
     grep: '/^(?!.*(a day of|however long|lands? in the band|probability pi|never flap|always whole|nothing shrinks|calms down))/',
   },
   testRunnerNodeArgs: ['--import=tsx', '--max-old-space-size=1024'],
