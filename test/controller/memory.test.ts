@@ -146,3 +146,45 @@ test('a shortage of pods dates from its first cycle, and ends when they are all 
   const shortSince = (sparePods, nowMs) => (memory = afterPods(memory, members(sparePods), nowMs)).shortSinceMs;
   expect([shortSince(-2, 1000), shortSince(-1, 2000), shortSince(0, 3000)]).toEqual([1000, 1000, undefined]);
 });
+
+test('a shrink lasts while its pods drain', () => {
+  const draining = afterPods(wrote(at(8), 5), members(0, 1500, [{}]), 2000);
+  expect(afterPods(draining, members(0, 3000), 3000).history.lastShrinkMs).toBe(3000);
+});
+
+/** One fleet a second, one letter a pod: S serves, f fails, and d is down. */
+test.each([
+  ['are the serving and failing ones', 5, ['SSfd'], [[3, Infinity]]],
+  [
+    'end with each growth',
+    5,
+    ['S', 'SS', 'SS', 'SSS'],
+    [
+      [1, 1000],
+      [2, 3000],
+      [3, Infinity],
+    ],
+  ],
+  [
+    'replace any that were as many or more',
+    5,
+    ['S', 'SS', 'SSS', 'SS'],
+    [
+      [1, 1000],
+      [2, Infinity],
+    ],
+  ],
+  ['are not none while the fleet has replicas', 5, ['SS', 'd'], [[2, Infinity]]],
+  ['are none at zero', 0, ['SS', ''], [[0, Infinity]]],
+])('the fewest pods at work %s', (_, replicas, fleets, expected) => {
+  const states = { S: 'serving', f: 'failing', d: 'down' };
+  const { lows } = fleets.reduce((memory, letters, second) => {
+    const pods = [...letters].map((letter) => ({ state: states[letter] }));
+    return afterPods(memory, { ...members(0), pods, scale: { replicas } }, second * 1000);
+  }, at(5));
+  expect(lows.map(({ pods, untilMs }) => [pods, untilMs])).toEqual(expected);
+});
+
+test('a write of another count claims no zero that follows it at once', () => {
+  expect(afterCount(wrote(at(5), 3), 0, 2000).memory.ownsZero).toBe(false);
+});

@@ -90,3 +90,17 @@ test.each([
     whose,
   );
 });
+
+test('a pod with no status, annotations or owner is read without an error', () => {
+  const bare = { metadata: { creationTimestamp: at(0) }, spec: { containers: [{ name: 'app' }] } };
+  expect([lifeOf(bare, undefined).state, deletionCostOf(bare)]).toEqual(['starting', 'none']);
+  expect(templateOf(bare)).toEqual({ ownerUid: '', ownerKind: '', resources: { containers: [{ name: 'app' }] } });
+});
+
+test('a Pending pod neither serves nor fails, and a pod of unknown readiness has lost its node', () => {
+  expect(['True', 'False'].map((ready) => lifeOf(pod('Pending', ready, 900), undefined).state)).toEqual([
+    'starting',
+    'starting',
+  ]);
+  expect(lifeOf(pod('Running', 'Unknown', 900), undefined).cause).toBe('NodeLost');
+});

@@ -58,3 +58,13 @@ test.each([
 ])('%s', (_, policy, to, pods, loads, victims) => {
   expect(choose(policy, to, pods, loads)).toEqual(victims);
 });
+
+test('a pod with no load at all is the idlest, and nothing is marked for a change that no draw made', () => {
+  expect(choose('Idlest', 3, four, [loads({ a: 1, b: 0, c: 1, d: 1 })])).toEqual(['b']);
+  expect(chooseVictims('Drawn', { to: 2, proposal: { kind: 'Clamp' } }, four, [])).toEqual([]);
+});
+
+test('Drawn marks nothing on the way to zero, and no pod that has a cost of its own', () => {
+  expect(choose('Drawn', 0, four, [])).toEqual([]);
+  expect(choose('Drawn', 2, [...four.slice(0, 3), pod('a', { deletionCost: 'theirs' })], [])).toEqual(['d']);
+});
