@@ -188,3 +188,81 @@ test.each([
 test('a write of another count claims no zero that follows it at once', () => {
   expect(afterCount(wrote(at(5), 3), 0, 2000).memory.ownsZero).toBe(false);
 });
+
+test.each([
+  [
+    'a growth leaves a low behind',
+    [
+      [4, 8],
+      [6, 8],
+      [8, 8],
+    ],
+    [
+      [4, 1],
+      [6, 2],
+      [8, Infinity],
+    ],
+  ],
+  [
+    "a rollout's dip does not",
+    [
+      [8, 8],
+      [6, 8],
+      [8, 8],
+    ],
+    [[8, Infinity]],
+  ],
+  [
+    'nor does a time with no pod at work',
+    [
+      [8, 8],
+      [0, 8],
+      [8, 8],
+    ],
+    [[8, Infinity]],
+  ],
+  [
+    'a deeper dip does',
+    [
+      [8, 8],
+      [5, 8],
+      [8, 8],
+    ],
+    [
+      [5, 2],
+      [8, Infinity],
+    ],
+  ],
+  [
+    'and so does a shrink, however small',
+    [
+      [8, 8],
+      [7, 7],
+      [8, 8],
+    ],
+    [
+      [7, 2],
+      [8, Infinity],
+    ],
+  ],
+  [
+    'and a sleep',
+    [
+      [8, 8],
+      [0, 0],
+      [8, 8],
+    ],
+    [
+      [0, 2],
+      [8, Infinity],
+    ],
+  ],
+])('the fewest pods that have worked: %s', (_, sightings, expected) => {
+  const seen = ([working, replicas]) => ({
+    ...members(0),
+    pods: [...Array(working).fill({ state: 'serving' }), { state: 'starting' }],
+    scale: { replicas },
+  });
+  const { lows } = sightings.reduce((memory, each, nowMs) => afterPods(memory, seen(each), nowMs), at(8));
+  expect(lows.map(({ pods, untilMs }) => [pods, untilMs])).toEqual(expected);
+});

@@ -82,8 +82,11 @@ export function afterPods(past: Memory, seen: Members, nowMs: number): Memory {
 
 function lowsAfter(lows: NonNullable<Fleet['lows']>, seen: Members, nowMs: number): Fleet['lows'] {
   const pods = seen.pods.filter(({ state }) => state === 'serving' || state === 'failing').length;
-  // While a fleet has no pod at work, an average has no value, and so none that was shared among too few.
-  if (lows.at(-1)?.pods === pods || (pods === 0 && seen.scale.replicas > 0)) return lows;
+  const { replicas } = seen.scale;
+  const last = lows.at(-1)?.pods ?? -1;
+  // A rollout dips by up to a quarter, which is no growth when it ends. With no pod at work, an average has no value.
+  const isDip = pods < last && last <= replicas && pods >= 0.75 * last;
+  if (pods === last || isDip || (pods === 0 && replicas > 0)) return lows;
   const lower = lows.filter((low) => low.pods < pods).map((low) => ({ ...low, untilMs: Math.min(low.untilMs, nowMs) }));
   return [...lower, { pods, untilMs: Infinity }];
 }
