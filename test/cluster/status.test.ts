@@ -87,7 +87,7 @@ test.concurrent('the default columns and the overview tell a dry run, a pause an
   });
   const lines = (await plugin(namespace, 'explain')).stdout.trim().split('\n').slice(1);
   expect(lines.map((line) => line.split(/ +/)[1])).toEqual(['full', 'calm', 'held', 'trial']);
-  expect(lines[0]).toMatch(/AtMaxReplicas +The load asks for 6, but maxReplicas is 2/);
+  expect(lines[0]).toMatch(/AtMaxReplicas +The load asks for a count of 6, but maxReplicas is 2/);
   const everywhere = load((await plugin({ name: 'default' }, 'explain', '-A', '-o', 'yaml')).stdout);
   expect(everywhere).toContainEqual(
     expect.objectContaining({ namespace: namespace.name, name: 'held', state: 'Paused' }),

@@ -54,7 +54,9 @@ function held({ reason, doubt }: Extract<Proposal, { kind: 'Hold' }>, { behavior
 /** What kept the count from following the load, if anything did. */
 export function restraintOf(settings: Settings, { proposal, limitedBy, from, to }: Decision): Why | undefined {
   if (limitedBy !== undefined) {
-    const wish = proposal.kind === 'Clamp' ? `The count was ${from}` : `The load asks for ${proposal.replicas}`;
+    const asker = proposal.kind === 'Fallback' ? 'fallback' : 'load';
+    const wish =
+      proposal.kind === 'Clamp' ? `The count was ${from}` : `The ${asker} asks for a count of ${proposal.replicas}`;
     return { reason: limitedBy, message: `${wish}, but ${limitOf(limitedBy, to)}.` };
   }
   if (proposal.kind !== 'Hold' || ['InBand', 'NoDemand', 'NoMetrics', 'ScalingDisabled'].includes(proposal.reason)) {
