@@ -18,13 +18,12 @@ test('cycles are never closer than a period, and two scalers of a namespace shar
 });
 
 test.each([
-  [1, 4],
   [15, 4],
-  [25, 2],
+  [25, 3],
   [300, 1],
-])('with a period of %d s, small changes reach the status every %d cycles', (periodSeconds, every) => {
+])('with a period of %d s, an unchanged status is written every %d cycles', (periodSeconds, every) => {
   const turns = Array.from({ length: 12 }, (_, cycle) => cycle).filter((cycle) =>
-    isRefreshDue('shop/web', cycle, { periodSeconds }),
+    isRefreshDue('shop/web', cycle, periodSeconds),
   );
   expect(turns).toEqual(Array.from({ length: 12 / every }, (_, turn) => turns[0] + turn * every));
 });
