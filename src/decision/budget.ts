@@ -75,7 +75,10 @@ export function applyBudget(settings: BudgetSettings, seen: Observation, past: H
   const aim = seen.demands.some(({ hasOwnTarget }) => !hasOwnTarget) ? aimFor(asked) : 0;
   const desiredLoad = weight > 0 && aim > 0 ? work / aim : settings.desiredLoad;
   return {
-    demands: weight > 0 ? seen.demands.map((each) => (each.hasOwnTarget ? each : restate(each, aimFor))) : seen.demands,
+    demands:
+      weight > 0
+        ? seen.demands.map((each) => (each.hasOwnTarget ? each : restate(each, seen.replicas, aimFor)))
+        : seen.demands,
     band: weight > 0 ? { ...band, delta: band.epsilon * desiredLoad, chernoffDelta: undefined } : band,
     weight,
     learner,
@@ -91,17 +94,16 @@ export function applyBudget(settings: BudgetSettings, seen: Observation, past: H
 }
 
 /** Up to the demand as measured, an estimate is work. What it has on top stands for whole pods, whatever the target. */
-function restate(demand: Demand, aimFor: (pods: number) => number): Demand {
+function restate(demand: Demand, replicas: number, aimFor: (pods: number) => number): Demand {
   const pods = aimFor(demand.pods);
   const restated = (estimate: number): number =>
     estimate < demand.pods ? aimFor(estimate) : pods + estimate - demand.pods;
-  const { measuredPods } = demand;
   return {
     ...demand,
     pods,
     podsForGrowing: restated(demand.podsForGrowing),
     podsForShrinking: restated(demand.podsForShrinking),
-    servingPodsBusy: measuredPods === undefined ? demand.servingPodsBusy : demand.pods > 0 && pods >= measuredPods,
+    servingPodsBusy: demand.pods > 0 && pods >= (demand.measuredPods ?? replicas),
   };
 }
 

@@ -36,7 +36,7 @@ export interface Demand {
   readonly outlierPods?: number;
   /** The mean load of the pods that were measured, where more pods might not lower it. `ratio` is that load over L0. */
   readonly mean?: { readonly pods: number; readonly ratio: number; readonly isMemory: boolean };
-  /** The serving pods that bore the measured work. By default, all replicas. */
+  /** The serving pods that bore the measured work. */
   readonly measuredPods?: number;
   readonly mostLoad?: number;
   readonly hasOwnTarget?: boolean;

@@ -63,8 +63,8 @@ export function learn(settings: BudgetSettings, seen: Observation, history: Hist
 /** The work of the metrics that follow the budget, and how much of it was above maxLoad. Nothing if it is doubtful. */
 function readingOf(
   { desiredLoad, budget }: BudgetSettings,
-  { demands, failedMetrics, replicas, pods = [] }: Observation,
-  { lastShrinkMs = -Infinity }: History,
+  { nowMs, demands, failedMetrics, replicas, pods = [] }: Observation,
+  history: History,
   lastWork = 0,
 ): { work: number; unserved: number } | undefined {
   const following = demands.filter(({ hasOwnTarget }) => !hasOwnTarget);
@@ -72,13 +72,15 @@ function readingOf(
   let work = 0;
   let unserved = 0;
   for (const demand of following) {
-    const { podsForShrinking: high, windowStartMs = Infinity, measuredPods = replicas } = demand;
+    const { podsForShrinking: high, windowStartMs = Infinity } = demand;
+    const measuredPods =
+      demand.measuredPods ?? orderedBy(nowMs - (budget.startupSeconds ?? 0) * 1000, replicas, history);
     const low = Math.min(demand.pods, demand.podsForGrowing);
     // Pods that are too new for a sample come with every growth. To skip those cycles would be to skip the rises.
     const excess = high - low - MOST_DOUBT * replicas;
     if (demand.flaw !== undefined || (excess > 0 && excess > readySince(pods, windowStartMs))) return undefined;
     // Lesser doubt can only hide work, so it is never taken for a fall.
-    const most = windowStartMs < lastShrinkMs ? Infinity : high * desiredLoad;
+    const most = windowStartMs < (history.lastShrinkMs ?? -Infinity) ? Infinity : high * desiredLoad;
     work = Math.max(work, low * desiredLoad, Math.min(lastWork, most));
     unserved = Math.max(unserved, low * desiredLoad - measuredPods * budget.maxLoad);
   }
@@ -86,11 +88,13 @@ function readingOf(
 }
 
 /** Pods that were ordered over a horizon ago and have not started: they wait for nodes, quota or an image. */
-function overduePods({ pods, replicas }: Observation, { changes }: History, { nowMs, horizonMs }: Clock): number {
+function overduePods({ pods, replicas }: Observation, history: History, { nowMs, horizonMs }: Clock): number {
   if (pods === undefined) return 0;
-  const orderedInTime = changes.reduce(
-    (count, { timeMs, from }) => (nowMs - timeMs < horizonMs ? Math.min(count, from) : count),
-    replicas,
-  );
-  return Math.max(0, orderedInTime - pods.filter(({ state }) => state !== 'draining').length);
+  const started = pods.filter(({ state }) => state !== 'draining').length;
+  return Math.max(0, orderedBy(nowMs - horizonMs, replicas, history) - started);
+}
+
+/** How many of the replicas had been ordered by then. */
+function orderedBy(byMs: number, replicas: number, { changes }: History): number {
+  return changes.reduce((count, { timeMs, from }) => (timeMs > byMs ? Math.min(count, from) : count), replicas);
 }

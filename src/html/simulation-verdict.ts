@@ -15,7 +15,7 @@ export function verdictOf({ policies: { depas, hpa } }: Comparison, budget?: Bud
     `depas left ${unservedAgainst(depas, budget)}. The HPA left ${formatShare(hpa.unservedShare)}.`,
     `depas used ${costAgainst(depas, hpa)}, compared with the HPA.`,
     matched === undefined
-      ? 'At no desired load does the HPA leave so little unserved.'
+      ? 'Even with a very low desired load, the HPA leaves more unserved than depas.'
       : `To serve as much as depas, the HPA needs a desired load of ${formatShare(matched.desiredLoad)} or less. ` +
         `Compared with that HPA, depas used ${costAgainst(depas, matched.scores)}.`,
   ];

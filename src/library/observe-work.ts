@@ -8,7 +8,7 @@ export interface WorkReading {
   readonly replicas: number;
   /** W, the fleet's total in units of one pod's capacity: 100 pods at a load of 1.2 are 120. */
   readonly work: number;
-  /** How many of the replicas have started, so that a budget sees what went unserved. By default, all. */
+  /** The replicas that have started. By default a budget counts all but those ordered within its `startupSeconds`. */
   readonly servingPods?: number;
 }
 
@@ -18,11 +18,11 @@ export interface WorkReading {
  * @throws TunerInputError
  */
 export function observeWork({ desiredLoad }: Settings, reading: WorkReading): Observation {
-  const { nowMs, replicas, work, servingPods = replicas } = reading;
+  const { nowMs, replicas, work, servingPods } = reading;
   const isCount = (n: number): boolean => Number.isInteger(n) && n >= 0 && n <= MOST_REPLICAS;
   checkNumber('nowMs', nowMs, Number.isFinite, 'a time in milliseconds');
   checkNumber('replicas', replicas, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
-  checkNumber('servingPods', servingPods, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
+  checkNumber('servingPods', servingPods ?? 0, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
   checkNumber('work', work, (value) => value >= 0 && value < Infinity, 'a finite number from 0');
   const pods = work / desiredLoad;
   return {
@@ -36,7 +36,7 @@ export function observeWork({ desiredLoad }: Settings, reading: WorkReading): Ob
         podsForShrinking: pods,
         measuredPods: servingPods,
         podsWithoutSample: 0,
-        servingPodsBusy: pods > 0 && pods >= servingPods,
+        servingPodsBusy: pods > 0 && pods >= (servingPods ?? replicas),
       },
     ],
     failedMetrics: 0,

@@ -4,6 +4,9 @@ import { run, type Scenario } from './run.ts';
 import { SCORE_NAMES, type Scores } from './scores.ts';
 import { candidateLoads, highestWithinBudget, type Outcome } from './search.ts';
 
+/** A lower load means a huge fleet and a slow run, and is nobody's setting. */
+const LEAST_MATCHING_LOAD = 0.1;
+
 export interface Comparison {
   /** The mean over the runs. */
   readonly policies: Record<PolicyName, Scores>;
@@ -32,7 +35,8 @@ export function compare(scenario: Scenario, contenders: Contenders, runs: number
 
 /** The HPA at the highest desired load that leaves at most this share unserved. */
 export function matchingHpa(scenario: Scenario, contenders: Contenders, unservedShare: number): Outcome | undefined {
-  return highestWithinBudget(candidateLoads(contenders.scaler, scenario.model), unservedShare, (desiredLoad) =>
+  const loads = candidateLoads(contenders.scaler, scenario.model).filter((load) => load >= LEAST_MATCHING_LOAD);
+  return highestWithinBudget(loads, unservedShare, (desiredLoad) =>
     run(scenario, policyOf('hpa', atDesiredLoad(contenders, desiredLoad))),
   );
 }

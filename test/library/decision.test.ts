@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { createSettings, decide, EMPTY_HISTORY, observeWork, seededRandom } from '../../src/index.ts';
+import { createSettings, decide, EMPTY_HISTORY, observeWork, recordChange, seededRandom } from '../../src/index.ts';
 
 test("settings take the resource's defaults", () => {
   expect(createSettings({ maxReplicas: 9, behavior: { scaleUp: { selectPolicy: 'Min' } } })).toMatchObject({
@@ -26,6 +26,15 @@ test('a budget reaches the decision, and sees what starting pods leave unserved'
   const observation = observeWork(settings, { nowMs: 0, replicas: 20, servingPods: 10, work: 10 });
   const { budget } = decide(settings, observation, EMPTY_HISTORY, seededRandom(1)).decision;
   expect(budget).toMatchObject({ phase: 'Learning', unservedShare: expect.closeTo(0.2) });
+});
+
+test('without servingPods, a budget takes pods to serve after its startupSeconds', () => {
+  const settings = createSettings({ maxReplicas: 500, budget: { maxUnserved: 0.01, startupSeconds: 60 } });
+  const grown = recordChange(EMPTY_HISTORY, { timeMs: 0, from: 10, to: 20 }, true);
+  const unservedAt = (nowMs: number) =>
+    decide(settings, observeWork(settings, { nowMs, replicas: 20, work: 10 }), grown, seededRandom(1)).decision.budget
+      ?.unservedShare;
+  expect([unservedAt(45_000), unservedAt(60_000)]).toEqual([expect.closeTo(0.2), 0]);
 });
 
 test.each([
