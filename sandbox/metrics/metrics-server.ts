@@ -42,8 +42,8 @@ function resourceReport({ loads, nodes }: Sandbox): () => string {
   };
 }
 
-/** Puts the real metrics-server in the place of the scripted metrics.k8s.io. It scrapes the pretend node every 10 s. */
-export async function startMetricsServer(sandbox: Sandbox): Promise<Child> {
+/** Puts the real metrics-server in the place of the scripted metrics.k8s.io. It scrapes the pretend node. */
+export async function startMetricsServer(sandbox: Sandbox, resolutionSeconds = 10): Promise<Child> {
   const { workspace, api, authority } = sandbox;
   const binary = await compile('metrics-server');
   const tls = await authority.issue('metrics-server');
@@ -67,7 +67,7 @@ export async function startMetricsServer(sandbox: Sandbox): Promise<Child> {
       '--kubelet-use-node-status-port',
       '--kubelet-preferred-address-types=InternalIP',
       '--kubelet-request-timeout=5s',
-      '--metric-resolution=10s',
+      `--metric-resolution=${resolutionSeconds}s`,
     ];
     const child = workspace.spawn(binary, flags, { name: 'metrics-server' });
     const own = new Api({

@@ -11,8 +11,10 @@ interface Timing {
   readonly grantedCpu?: string;
 }
 
-export type PodBehavior = Timing &
-  (
+export type PodBehavior = Timing & {
+  /** From `PodServers`. By default a pod has no address, so nothing can try to reach it. */
+  readonly ip?: string;
+} & (
     | {
         readonly state: 'Ready';
         /** Runs unready for this long first. Its times are then real, unless `ageSeconds` says otherwise. */
@@ -88,8 +90,8 @@ export function stageOf(behavior: PodBehavior, previous: Stage | undefined, nowM
 
 const timestamp = (ms: number): string => new Date(ms).toISOString().replace(/\.\d+/, '');
 
-/** The status that a scheduler or kubelet would write. Pods get no address, so nothing can try to reach one. */
-export function statusOf(stage: Stage, containers: readonly string[]): object {
+/** The status that a scheduler or kubelet would write. */
+export function statusOf(stage: Stage, containers: readonly string[], ip?: string): object {
   const { phase, ready, startMs, sinceMs, restartMs, lost = false, grantedCpu } = stage;
   const startTime = timestamp(startMs);
   const scheduled = { type: 'PodScheduled', status: 'True', lastTransitionTime: startTime };
@@ -106,6 +108,7 @@ export function statusOf(stage: Stage, containers: readonly string[]): object {
   return {
     phase,
     startTime,
+    ...(ip !== undefined && { podIP: ip, podIPs: [{ ip }] }),
     conditions: [
       scheduled,
       { type: 'ContainersReady', ...readiness, ...(lost && { status: 'True' }) },

@@ -86,7 +86,10 @@ export class PodRunner {
         await this.#api.post(`${this.#path}/binding`, binding).catch(ignoreStatus(409));
         this.#bound = true;
       }
-      await this.#api.patch(`${this.#path}/status`, { metadata, status: statusOf(stage, this.pod.containers) });
+      await this.#api.patch(`${this.#path}/status`, {
+        metadata,
+        status: statusOf(stage, this.pod.containers, this.#behavior?.ip),
+      });
     });
   }
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { parseQuantity } from '../kube/quantity.ts';
-import { apiVersion, desiredLoad, pathSegment, withRules, type Rule } from './rules.ts';
+import { apiVersion, desiredLoad, pathSegment, whole, withRules, type Rule } from './rules.ts';
 
 const HOW_TO_WRITE = 'A quantity: 50, "0.5", 500m or 2Gi. A fraction needs its quotes.';
 
@@ -39,18 +39,45 @@ const sourceName = withRules(z.string().min(1).max(63), {
   message: "write the name of a source that the operator's administrator has defined, such as default, and not a URL",
 });
 
+const selector = z
+  .object({
+    matchLabels: z.record(z.string(), z.string().max(253)).optional().describe('Labels that a series must have.'),
+    matchExpressions: z.array(requirement).max(20).optional().describe('Tests that its labels must pass.'),
+  })
+  .optional()
+  .describe("Narrows the metric by its own labels, not by the pods'.");
+
 const metric = z
   .object({
     name: pathSegment("metric's name").describe("The metric's name, as the metrics adapter serves it."),
-    selector: z
-      .object({
-        matchLabels: z.record(z.string(), z.string().max(253)).optional().describe('Labels that a series must have.'),
-        matchExpressions: z.array(requirement).max(20).optional().describe('Tests that its labels must pass.'),
-      })
-      .optional()
-      .describe("Narrows the metric by its own labels, not by the pods'."),
+    selector,
   })
   .describe('Which metric to read.');
+
+const pagePath = withRules(z.string().max(1024), {
+  cel: "self.matches('^/([!-.0-~][!-~]*)?$')",
+  holds: (self) => /^\/([!-.0-~][!-~]*)?$/.test(self),
+  message: 'write a path such as /metrics, with no host and no spaces',
+});
+
+const scrape = z.object({
+  port: z
+    .union([z.int(), z.string().max(15)])
+    .meta({ 'x-kubernetes-int-or-string': true })
+    .describe('The name or number of a TCP port that the pod declares.'),
+  path: pagePath.default('/metrics').describe('The page to read, over plain HTTP.'),
+  metric: z
+    .object({ name: z.string().min(1).max(253).describe("The series' name, as it stands in the page."), selector })
+    .describe('Which series to read. Those that match are summed.'),
+  capacity: capacity.describe(`The amount that one pod can handle; for a counter, per second. ${HOW_TO_WRITE}`),
+  kind: z
+    .enum(['Counter', 'Gauge'])
+    .optional()
+    .describe("By default, what the page's TYPE line says; without one, Counter if the name ends in _total."),
+  windowSeconds: whole(1, 300)
+    .default(6)
+    .describe('What a rate or a gauge is averaged over, but never less than one period.'),
+});
 
 const sources = {
   resource: z
@@ -97,9 +124,12 @@ const sources = {
     })
     .optional()
     .describe('An instant query, sent straight to Prometheus.'),
+  scrape: scrape
+    .optional()
+    .describe("Prometheus or OpenMetrics text, read from the target's own pods. The operator needs --scrape-pods."),
 };
 
-const TYPES = ['Resource', 'Pods', 'Object', 'External', 'Prometheus'] as const;
+const TYPES = ['Resource', 'Pods', 'Object', 'External', 'Prometheus', 'Scrape'] as const;
 
 const entry = z.object({
   type: z.enum(TYPES).describe('Where the metric comes from. Fill in the field of the same name.'),
@@ -128,7 +158,7 @@ export const metricSpec = withRules(entry, ...TYPES.map(hasItsSource)) as z.ZodT
 
 /** Whether each pod has a sample of its own, so that the metric has nothing to say at zero replicas. */
 export function isPerPod({ type }: MetricSpec): boolean {
-  return type === 'Resource' || type === 'Pods';
+  return type === 'Resource' || type === 'Pods' || type === 'Scrape';
 }
 
 /** A short name for status, events and messages. */
@@ -142,6 +172,8 @@ export function metricName(spec: MetricSpec): string {
       return spec.object.metric.name;
     case 'External':
       return spec.external.metric.name;
+    case 'Scrape':
+      return spec.scrape.metric.name;
     case 'Prometheus': {
       const query = spec.prometheus.query.trim().replace(/\s+/g, ' ');
       return query.length > 60 ? `${query.slice(0, 57).replace(/[\ud800-\udbff]$/, '')}...` : query;

@@ -29,6 +29,10 @@ export const SOURCE_PROBLEMS = {
   MetricNotFound: 'Correct the name of the metric, object or container.',
   MissingRequest: 'Give the container a request, measure one container, or set capacity.',
   UnknownSource: 'Use a Prometheus source that the administrator has defined for this namespace.',
+  ScrapeDisabled:
+    "This operator does not read pods. Ask its administrator for --scrape-pods (the chart's scrapePods), or use another type of metric.",
+  PodNotReadable:
+    "A pod is read only if the target owns it, it declares the port, and it is not on the host's network.",
   SourceUnreachable: 'The source is down, or the operator cannot connect to it.',
   SourceTimeout: 'The source did not answer in time.',
   InvalidQuery: 'Correct the query or selector.',
@@ -84,6 +88,7 @@ export const DOUBTS = {
   NoPodServing: 'No pod is serving, and traffic may have stopped for that reason.',
   NewPods: 'Some pods are still warming up, or are newer than the average.',
   Outlier: 'A few pods report far more than the rest. That counts if it lasts for over a minute.',
+  FewReadings: 'The pods have been read for only a few seconds, or there was no time to read them all.',
   DrainingPods: 'Deleted pods are still at work, and their work will come to the others.',
   RemovedPods: 'Some pods have just gone, and their work is in no sample yet.',
   ExtraPods:
@@ -153,7 +158,7 @@ const WORDING = {
 export type Reason = keyof typeof WORDING;
 
 /** Waiting cannot help with these: someone must change the spec. */
-export const STALLING: readonly Reason[] = ['InvalidSpec', 'TargetNotScalable', 'UnknownSource'];
+export const STALLING: readonly Reason[] = ['InvalidSpec', 'TargetNotScalable', 'UnknownSource', 'ScrapeDisabled'];
 
 /** A reason, with a message that gives the cause and, for a problem, the cure. */
 export interface Why {

@@ -60,9 +60,10 @@ const metric = z.object({
     })
     .optional()
     .describe('Present while some pods are overloaded, and far busier than the rest.'),
+  podsSampled: count.optional().describe('The pods that the load was estimated from, if not all were read.'),
   podsWithoutSample: count.optional().describe('Pods with no usable sample, if any.'),
   reason: z.string().optional().describe('Why it has no load, in one word.'),
-  message: z.string().optional().describe('Why it has no load, and what to do about it.'),
+  message: z.string().optional().describe('Why it has no load, or why some pods could not be read, and what to do.'),
 });
 
 const budget = z.object({

@@ -14,6 +14,7 @@ interface Flags extends ConnectionFlags {
   httpAddress: HttpAddress;
   prometheusUrl?: string;
   config?: string;
+  scrapePods?: boolean;
   kubeApiQps: number;
   logLevel: string;
 }
@@ -43,6 +44,7 @@ export function addOperator(program: Command, io: Io): void {
     )
     .option('--prometheus-url <url>', 'the Prometheus source named "default"')
     .option('--config <file>', 'YAML that defines named Prometheus sources and their credentials')
+    .option('--scrape-pods', "let Scrape metrics read their targets' pods, over plain HTTP")
     .option(
       '--kube-api-qps <rate>',
       'the most API requests a second; bursts may be twice as many',
@@ -68,6 +70,7 @@ export function addOperator(program: Command, io: Io): void {
           prometheusUrl: flags.prometheusUrl,
           configPath: flags.config,
         }),
+        scrapePods: flags.scrapePods ?? false,
         connection: await connect(flags),
         namespaces: flags.namespace ?? [],
         scalerSelector: flags.scalerSelector ?? [],

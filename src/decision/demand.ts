@@ -17,6 +17,7 @@ export type Doubt =
   | Flaw
   | 'NewPods'
   | 'Outlier'
+  | 'FewReadings'
   | 'GrowthNotHelping'
   | 'FailingPods'
   | 'DrainingPods'

@@ -36,12 +36,14 @@ function sideOf(offset: number, delta: number): string {
 }
 
 function describeMetric(metric: MetricStatus): string[] {
-  const { type, name, load, desiredLoad, podsWithoutSample, reason, uneven } = metric;
+  const { type, name, load, desiredLoad, podsSampled, podsWithoutSample, reason, message, uneven } = metric;
   const aim = desiredLoad === undefined ? '' : `, aiming for ${percent(desiredLoad)}`;
   const sentences = [
     `${name} (${type}) ${load === undefined ? `has no load: ${reason ?? 'unknown'}` : `is at ${percent(load)}${aim}`}.`,
     ...describeReading(metric),
+    ...(podsSampled ? [`That is from a sample of ${podsSampled} pods. All are read before a change.`] : []),
     ...(podsWithoutSample ? [`Pods with no usable sample: ${podsWithoutSample}.`] : []),
+    ...(message && !reason ? [message] : []),
   ];
   if (uneven === undefined) return [sentences.join(' ')];
   const { busyPods, busyLoad, otherPods, otherLoad } = uneven;

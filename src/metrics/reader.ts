@@ -1,4 +1,3 @@
-import type { MetricSpec } from '../api/metric-spec.ts';
 import type { MetricSamples } from '../decision/samples.ts';
 import { messageOf } from '../message-of.ts';
 import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters.ts';
@@ -50,7 +49,7 @@ export function createMetricReader(
   };
 }
 
-function lateness(metric: MetricSpec): SourceError {
+function lateness(metric: MetricRequest['metric']): SourceError {
   if (metric.type === 'Prometheus') return tooSlow(titleOf(metric.prometheus.source));
   return timedOut(
     { Resource: RESOURCE_API, Pods: CUSTOM_API, Object: CUSTOM_API, External: EXTERNAL_API }[metric.type],

@@ -37,7 +37,8 @@ export interface Selector {
 
 export interface MetricRequest {
   readonly namespace: string;
-  readonly metric: MetricSpec;
+  /** A Scrape metric carries state from cycle to cycle, and is read by a `Round`. */
+  readonly metric: Exclude<MetricSpec, { type: 'Scrape' }>;
   readonly selector: Selector;
   /** The target's serving and failing pods. Per-pod samples come back in this order. */
   readonly pods: readonly MeasuredPod[];

@@ -9,6 +9,7 @@ import type { Requirement } from '../kube/selector.ts';
 import { messageOf } from '../message-of.ts';
 import type { PrometheusSources } from '../metrics/prometheus/config.ts';
 import { createMetricReader } from '../metrics/reader.ts';
+import { PodReader } from '../metrics/scrape/pod-reader.ts';
 import { VERSION } from '../version.ts';
 import { Cache } from '../controller/cache/cache.ts';
 import { InstalledCrd } from '../controller/cache/installed-crd.ts';
@@ -26,6 +27,7 @@ export interface OperatorOptions {
   readonly leaseName?: string;
   readonly httpAddress: HttpAddress;
   readonly prometheusSources: PrometheusSources;
+  readonly scrapePods: boolean;
   readonly requestsPerSecond: number;
   readonly logLevel: string;
   readonly logTo: { write(line: string): unknown };
@@ -53,6 +55,7 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
   const crd = new InstalledCrd(client, log);
   const discovery = new Discovery(client);
   const metrics = createMetricReader({ client, discovery, prometheusSources: options.prometheusSources });
+  const pods = options.scrapePods ? new PodReader((result) => telemetry.countPodRead(result)) : undefined;
   const events = new EventRecorder(client, {
     component: 'depas',
     instance: hostname(),
@@ -64,13 +67,18 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
   const started = await Promise.race([Promise.all([cache.start(), crd.follow()]).then(() => true), stopRequested]);
   if (started) {
     const lease = leaseName === undefined ? undefined : { namespace: connection.namespace, name: leaseName };
-    const leadership = lead({ client, discovery, cache, crd, metrics, events, log }, telemetry, lease);
+    const leadership = lead(
+      { client, discovery, cache, crd, metrics, readPod: pods?.read, events, log },
+      telemetry,
+      lease,
+    );
     await stopRequested;
     await leadership.stop();
   }
 
   watches.stop();
   metrics.close();
+  pods?.close();
   client.close();
   server.close().closeAllConnections();
   log.info('stopped');

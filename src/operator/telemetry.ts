@@ -41,6 +41,7 @@ export class Telemetry {
     'Lists, watches, expired watches and errors of each cache.',
     ['resource', 'operation'],
   );
+  private readonly podReads = this.counter('depas_pod_reads_total', 'Reads of pods for Scrape metrics.', ['result']);
 
   constructor() {
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: LOOP_SAMPLE_MS });
@@ -102,6 +103,10 @@ export class Telemetry {
     const { method, resource, code, seconds } = request;
     this.requests.inc({ method, resource, code });
     if (method !== 'WATCH') this.latency.observe(seconds);
+  }
+
+  countPodRead(result: string): void {
+    this.podReads.inc({ result });
   }
 
   countWatch(resource: string, operation: string): void {

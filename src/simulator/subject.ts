@@ -139,6 +139,7 @@ function sourceOf(metric: MetricSpec): { capacity?: string | number; valueIs?: '
   if (metric.type === 'Resource') return metric.resource;
   if (metric.type === 'Pods') return metric.pods;
   if (metric.type === 'Object') return metric.object;
+  if (metric.type === 'Scrape') return metric.scrape;
   return metric.type === 'External' ? metric.external : metric.prometheus;
 }
 

@@ -3,6 +3,10 @@ const external = (fields) => ({
   metrics: [{ type: 'External', external: { metric: { name: 'q' }, capacity: 1, ...fields } }],
 });
 
+const scrape = (fields) => ({
+  metrics: [{ type: 'Scrape', scrape: { port: 'metrics', metric: { name: 'q' }, capacity: 1, ...fields } }],
+});
+
 export const GOOD_SPEC = { scaleTargetRef: { name: 'web' }, maxReplicas: 10 };
 
 export const BAD_SPECS = [
@@ -40,6 +44,10 @@ export const BAD_SPECS = [
     { metrics: [{ type: 'Prometheus', prometheus: { source: 'http://prometheus:9090', query: 'up', capacity: 1 } }] },
     /source.*not a URL/,
   ],
+  ['a URL for a path', scrape({ path: 'http://web/metrics' }), /path.*no host/],
+  ['a host for a path', scrape({ path: '//web/metrics' }), /path.*no host/],
+  ['a second line in a path', scrape({ path: '/metrics\r\nCookie:a' }), /path.*no spaces/],
+  ['zero with only Scrape', { minReplicas: 0, ...scrape({}) }, /Object, External or Prometheus/],
   ["a path for a target's name", { scaleTargetRef: { name: 'deploy/web' } }, /only the target's name/],
   ['a path for an apiVersion', { scaleTargetRef: { name: 'web', apiVersion: '../v1' } }, /such as apps\/v1/],
   ['a misspelt field', { behavior: { scaledown: {} } }, /spec\.behavior\.scaledown/],

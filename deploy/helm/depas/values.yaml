@@ -31,6 +31,8 @@ markVictims: true
 # Custom kinds whose /scale the operator may use, such as {apiGroup: argoproj.io, resource: rollouts}.
 scaleTargets: []
 
+# Lets Scrape metrics read their targets' pods. See docs/security.md, and deploy/network-policy.yaml.
+scrapePods: false
 # The Prometheus source named "default". It shows in the pod's arguments, so put no password in it.
 prometheusUrl: ''
 # The content of the --config file. It goes into a ConfigMap, so name credentials by file.

@@ -62,7 +62,7 @@ export class Cache {
     if (ref === undefined || workloadKind(ref) === undefined) return;
     const selector = this.workloads.get(scaler.namespace, ref)?.selector;
     // This only warms the cache. The scaler's cycle asks again, and reports what went wrong.
-    if (selector) this.pods.track(scaler.key, scaler.namespace, selector).catch(() => undefined);
+    if (selector) this.pods.track(scaler, selector).catch(() => undefined);
     else this.pods.release(scaler.key);
   }
 }

@@ -2,6 +2,7 @@
 import type { ActivePod } from '../../decision/samples.ts';
 import { parseQuantity } from '../../kube/quantity.ts';
 import type { PodResources, Requests } from '../../metrics/reading.ts';
+import type { PodNetwork } from '../../metrics/scrape/address.ts';
 import { controllerOf, type Listed } from './watches.ts';
 
 export const DELETION_COST = 'controller.kubernetes.io/pod-deletion-cost';
@@ -22,6 +23,7 @@ interface RawContainer {
   readonly name: string;
   readonly restartPolicy?: string;
   readonly resources?: RawResources;
+  readonly ports?: PodNetwork['ports'];
 }
 
 interface RawContainerStatus {
@@ -37,10 +39,12 @@ export interface RawPod extends Listed {
     containers: RawContainer[];
     initContainers?: RawContainer[];
     resources?: RawResources;
+    hostNetwork?: boolean;
     readinessGates?: unknown[];
   };
   readonly status?: {
     phase?: string;
+    podIP?: string;
     startTime?: string;
     conditions?: { type: string; status: string; lastTransitionTime?: string | null }[];
     containerStatuses?: RawContainerStatus[];
@@ -71,6 +75,8 @@ export interface Pod extends PodTemplate, PodLife {
   readonly name: string;
   readonly resourceVersion: string;
   readonly deletionCost: DeletionCost;
+  /** Kept only for a scaler that scrapes. */
+  readonly network?: PodNetwork;
 }
 
 /**
@@ -134,21 +140,30 @@ export function deletionCostOf({ metadata }: RawPod): DeletionCost {
 }
 
 export function templateOf(raw: RawPod): PodTemplate {
-  const { containers, initContainers = [], resources } = raw.spec;
-  const sidecars = initContainers.filter(({ restartPolicy }) => restartPolicy === 'Always');
+  const { resources } = raw.spec;
   const owner = controllerOf(raw);
   const statuses = containerStatuses(raw);
   return {
     ownerUid: owner?.uid ?? '',
     ownerKind: owner?.kind ?? '',
     resources: {
-      containers: [...containers, ...sidecars].map(({ name, resources }) => ({
+      containers: containersOf(raw).map(({ name, resources }) => ({
         name,
         ...requestsOf(resources, statuses.find((status) => status.name === name)?.resources),
       })),
       pod: (resources?.requests ?? resources?.limits) && requestsOf(resources, raw.status?.resources),
     },
   };
+}
+
+export function networkOf(raw: RawPod): PodNetwork {
+  const ports = containersOf(raw).flatMap((container) => container.ports ?? []);
+  return { ip: raw.status?.podIP, hostNetwork: raw.spec.hostNetwork ?? false, ports };
+}
+
+/** Those that run for the pod's whole life. */
+function containersOf({ spec: { containers, initContainers = [] } }: RawPod): RawContainer[] {
+  return [...containers, ...initContainers.filter(({ restartPolicy }) => restartPolicy === 'Always')];
 }
 
 /** A resize changes the spec at once, and may never be granted. The status has what the pod runs with. */

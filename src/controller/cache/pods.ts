@@ -2,7 +2,8 @@ import { matches, parseSelector, requiredLabels, type Requirement } from '../../
 import type { WatchCache } from '../../kube/watch/watch-cache.ts';
 import type { Selector } from '../../metrics/reading.ts';
 import { MultiMap } from './multi-map.ts';
-import { deletionCostOf, lifeOf, templateOf, type Pod, type PodTemplate, type RawPod } from './pod.ts';
+import { deletionCostOf, lifeOf, networkOf, templateOf, type Pod, type PodTemplate, type RawPod } from './pod.ts';
+import { specOf, type Scaler } from './scalers.ts';
 import type { Watches } from './watches.ts';
 
 export const PODS = { group: '', version: 'v1', plural: 'pods' } as const;
@@ -23,6 +24,7 @@ interface Group extends PodGroup {
   readonly requirements: readonly Requirement[];
   /** Where the group is indexed: its namespace, and one label that all of its pods have. */
   readonly anchor: string;
+  readonly keepsNetwork: boolean;
   readonly pods: Map<string, Pod>;
   readonly removalsMs: number[];
   users: number;
@@ -68,12 +70,14 @@ export class Pods {
     await this.cache.settled();
   }
 
-  /** Keeps the selector's pods on behalf of `user`, in place of those that it tracked before. */
-  async track(user: string, namespace: string, selector: string): Promise<PodGroup> {
+  /** Keeps the selector's pods on behalf of the scaler, in place of those that it tracked before. */
+  async track(scaler: Scaler, selector: string): Promise<PodGroup> {
+    const { key: user, namespace } = scaler;
+    const keepsNetwork = specOf(scaler)?.metrics.some(({ type }) => type === 'Scrape') ?? false;
     let group = this.byUser.get(user);
-    if (group?.selector.text !== selector) {
+    if (group?.selector.text !== selector || group.keepsNetwork !== keepsNetwork) {
       this.release(user);
-      group = this.groupFor(namespace, selector);
+      group = this.groupFor(namespace, selector, keepsNetwork);
       group.users++;
       this.byUser.set(user, group);
     }
@@ -96,13 +100,13 @@ export class Pods {
     }));
   }
 
-  private groupFor(namespace: string, text: string): Group {
+  private groupFor(namespace: string, text: string, keepsNetwork: boolean): Group {
     const requirements = parseSelector(text);
     const matchLabels = requiredLabels(requirements);
     const anchors = anchorsOf(namespace, matchLabels);
     const existing = anchors
       .flatMap((key) => [...this.byAnchor.get(key)])
-      .find(({ selector }) => selector.text === text);
+      .find((group) => group.selector.text === text && group.keepsNetwork === keepsNetwork);
     if (existing) return existing;
 
     // The rarest label, so that a pod is tried against few selectors even where they all share one.
@@ -114,6 +118,7 @@ export class Pods {
       selector,
       requirements,
       anchor,
+      keepsNetwork,
       pods: new Map(),
       removalsMs: [],
       users: 0,
@@ -137,7 +142,7 @@ export class Pods {
     if (first.lastTemplate?.json !== json) first.lastTemplate = { json, template };
     const { ownerUid, ownerKind, resources } = first.lastTemplate.template;
     const { state, cause, createdMs, startedMs, sinceMs, deadlineMs } = life;
-    return {
+    const pod = {
       name,
       resourceVersion,
       ownerUid,
@@ -153,6 +158,8 @@ export class Pods {
       // Never the filtered array itself, which keeps spare room for 16 more.
       groups: groups.length === 1 ? (first.alone ??= [first]) : groups.slice(),
     };
+    // Even an undefined field would cost every other pod a word.
+    return groups.some(({ keepsNetwork }) => keepsNetwork) ? { ...pod, network: networkOf(raw) } : pod;
   }
 }
 

@@ -57,7 +57,8 @@ export function builtInKind(text: string): WorkloadKind | undefined {
 
 export class Workloads {
   readonly caches: Readonly<Record<WorkloadKind, WatchCache<RawWorkload, Workload>>>;
-  private readonly replicaSetOwners = new Map<string, string>();
+  /** The UID of each owned workload's controller. */
+  private readonly owners = new Map<string, string>();
   /** By owner, the ReplicaSets that ask for pods. */
   private readonly activeReplicaSets = new MultiMap<string>();
 
@@ -67,7 +68,7 @@ export class Workloads {
       watches.open<RawWorkload, Workload>(WORKLOADS[kind], {
         trim: (raw, previous) => trim(kind, raw, previous),
         onChange: (current, previous) => {
-          if (kind === 'ReplicaSet') this.indexOwner(current, previous);
+          this.indexOwner(kind, current, previous);
           const key = (current ?? previous)?.targetKey;
           if (key && (current?.uid !== previous?.uid || current?.replicas !== previous?.replicas)) onChange(key);
         },
@@ -80,9 +81,11 @@ export class Workloads {
     return kind && this.caches[kind].get(namespace, ref.name);
   }
 
-  /** Whether a pod whose controller has this UID belongs to the workload, directly or through a ReplicaSet. */
+  /** Whether a pod whose controller has this UID belongs to the workload, directly or through one or two others. */
   owns(workloadUid: string, podOwnerUid: string): boolean {
-    return podOwnerUid === workloadUid || this.replicaSetOwners.get(podOwnerUid) === workloadUid;
+    if (podOwnerUid === workloadUid) return true;
+    const next = this.owners.get(podOwnerUid);
+    return next !== undefined && (next === workloadUid || this.owners.get(next) === workloadUid);
   }
 
   /** Whether a Deployment's pods are spread over several ReplicaSets, or would be if they could be created. */
@@ -90,12 +93,12 @@ export class Workloads {
     return this.activeReplicaSets.get(workloadUid).size > 1;
   }
 
-  private indexOwner(current: Workload | undefined, previous: Workload | undefined): void {
-    if (previous) this.replicaSetOwners.delete(previous.uid);
+  private indexOwner(kind: WorkloadKind, current: Workload | undefined, previous: Workload | undefined): void {
+    if (previous) this.owners.delete(previous.uid);
     if (previous?.owner) this.activeReplicaSets.delete(previous.owner.uid, previous.uid);
     if (current?.owner === undefined) return;
-    this.replicaSetOwners.set(current.uid, current.owner.uid);
-    if (current.replicas > 0) this.activeReplicaSets.add(current.owner.uid, current.uid);
+    this.owners.set(current.uid, current.owner.uid);
+    if (kind === 'ReplicaSet' && current.replicas > 0) this.activeReplicaSets.add(current.owner.uid, current.uid);
   }
 }
 

@@ -2,6 +2,7 @@ import type { Why } from '../../api/reasons.ts';
 import { settingsOf } from '../../api/settings.ts';
 import type { ScalerSpec } from '../../api/spec.ts';
 import type { Observation } from '../../decision/decision.ts';
+import { callsForChange } from '../../decision/sampling.ts';
 import type { Settings } from '../../decision/settings.ts';
 import type { Scaler } from '../cache/scalers.ts';
 import type { Context } from '../context.ts';
@@ -10,7 +11,8 @@ import { afterCount, afterPods, type Memory } from '../state/memory.ts';
 import { lastKnownCount, recall } from '../state/record.ts';
 import type { ScalerState } from '../state/scaler-state.ts';
 import { fleetOf } from './fleet.ts';
-import { measure, type Measurement } from './measure.ts';
+import { measure } from './measure.ts';
+import type { Measurement } from './measurement.ts';
 import { hasUnsafeRemovalOrder } from './removal-order.ts';
 import { findTarget, type Target } from './target.ts';
 
@@ -45,11 +47,16 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
   const { overwrittenReplicas, memory: counted } = afterCount(remembered, replicas, Date.now());
   const { memory, recordDamaged } = withLearner(afterPods(counted, target, Date.now()), spec, state.status);
   const fleet = fleetOf(target, memory, Date.now());
-  const where = { namespace: scaler.namespace, selector: group.selector, nextReadMs: state.dueMs };
-  const measurements = await measure(context.metrics, where, spec.metrics, settings, fleet);
+  const where = {
+    namespace: scaler.namespace,
+    selector: group.selector,
+    nextReadMs: state.dueMs,
+    trails: memory.trails,
+  };
+  let measurements = await measure(context, where, spec.metrics, settings, fleet);
   const rollingOut = cache.workloads.isRollingOut(uid);
-  const hasRival = cache.rivals.of(scaler) !== undefined;
-  const observation = {
+  const hasRival = (): boolean => cache.rivals.of(scaler) !== undefined;
+  const observationNow = (): Observation => ({
     nowMs: Date.now(),
     replicas,
     demands: measurements.flatMap((each) => (each.kind === 'measured' ? [each.demand] : [])),
@@ -57,7 +64,21 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
     unsafeRemovalOrder: hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal, rollingOut }),
     ownsZero: memory.ownsZero,
     pods: fleet.pods,
-    handsOff: spec.paused || spec.dryRun || hasRival || memory.unconfirmed.length > 0,
+    handsOff: spec.paused || spec.dryRun || hasRival() || memory.unconfirmed.length > 0,
+  });
+  if (measurements.some(({ readRest }) => readRest) && callsForChange(settings, observationNow(), memory.history)) {
+    measurements = await Promise.all(measurements.map(async (each) => each.readRest?.() ?? each));
+  }
+  const trails = measurements.flatMap(({ trail }) => trail ?? []);
+  return {
+    spec,
+    settings,
+    target,
+    memory: { ...memory, trails: trails.length > 0 ? trails : undefined },
+    measurements,
+    observation: observationNow(),
+    hasRival: hasRival(),
+    overwrittenReplicas,
+    recordDamaged,
   };
-  return { spec, settings, target, memory, measurements, observation, hasRival, overwrittenReplicas, recordDamaged };
 }

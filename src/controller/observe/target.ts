@@ -119,11 +119,15 @@ async function withPods({ cache }: Context, scaler: Scaler, located: Located): P
     return { reason: 'InvalidSelector', message };
   }
   try {
-    const group = await cache.pods.track(scaler.key, scaler.namespace, selector);
+    const group = await cache.pods.track(scaler, selector);
     // The scaler may have gone while its target was being read.
     if (cache.scalers.get(scaler.key) === undefined) cache.pods.release(scaler.key);
     const selected = [...group.pods.values()];
-    const owned = located.kind ? selected.filter(({ ownerUid }) => cache.workloads.owns(uid, ownerUid)) : selected;
+    const isOwned = ({ ownerUid }: Pod): boolean => cache.workloads.owns(uid, ownerUid);
+    // A custom kind may own its pods through kinds that are not watched. Such pods count, but are never scraped.
+    const owned = located.kind
+      ? selected.filter(isOwned)
+      : selected.map((pod) => (pod.network && !isOwned(pod) ? { ...pod, network: undefined } : pod));
     const pods = owned.filter(({ state }) => state !== 'draining');
     const draining = owned.filter(({ deadlineMs }) => deadlineMs !== undefined && deadlineMs > Date.now());
     return { ...located, group, pods, draining, removalsMs: group.removalsMs };

@@ -6,7 +6,7 @@ import { START_UP_MS } from '../../decision/samples.ts';
 import type { Decided } from '../apply/apply.ts';
 import type { Pod } from '../cache/pod.ts';
 import { isStuck } from '../observe/fleet.ts';
-import type { Measurement } from '../observe/measure.ts';
+import type { Measurement } from '../observe/measurement.ts';
 import type { Snapshot } from '../observe/observe.ts';
 
 /** Any large fleet has a few bad pods. The default band absorbs the loss of this share. */

@@ -11,7 +11,7 @@ import {
 } from '../../api/status.ts';
 import { MOST_PODS } from '../../decision/estimate.ts';
 import type { Decided, Outcome } from '../apply/apply.ts';
-import type { Measurement } from '../observe/measure.ts';
+import type { Measurement } from '../observe/measurement.ts';
 import type { Snapshot } from '../observe/observe.ts';
 import type { Usage } from '../observe/usage.ts';
 import { lastKnownCount, pastOf } from '../state/record.ts';
@@ -129,7 +129,8 @@ function metricStatus(measurement: Measurement, snapshot: Snapshot): MetricStatu
   if (replicas === 0) return { ...base, ...usage };
   const { pods, podsWithoutSample } = measurement.demand;
   const load = roundLoad(Math.min(pods, MOST_PODS) * (desiredLoad / replicas));
-  return { ...base, ...usage, load, podsWithoutSample: podsWithoutSample || undefined };
+  const { podsSampled, note: message = base.message } = measurement;
+  return { ...base, ...usage, load, podsSampled, podsWithoutSample: podsWithoutSample || undefined, message };
 }
 
 function roundUsage({ value, valueIs, capacity, uneven }: Usage = {}): Usage {

@@ -1,15 +1,25 @@
 /** What the operator remembers of a target between cycles. It is a value: each function here returns the next one. */
 import type { Decision } from '../../decision/decision.ts';
 import { recordChange, type History } from '../../decision/history.ts';
+import type { Level } from '../../decision/smoothing.ts';
+import type { Carry } from '../../metrics/scrape/round.ts';
 import type { Fleet } from '../../decision/samples.ts';
 import type { PodLife } from '../cache/pod.ts';
 
 /** The API server works on a request for at most this long, whether or not its client still waits. */
 const MAX_REQUEST_MS = 60_000;
 
+/** What one Scrape metric has read so far. */
+export interface Trail {
+  readonly key: string;
+  readonly carry: Carry;
+  readonly levels: readonly Level[];
+}
+
 export interface Memory {
   readonly uid: string;
   readonly history: History;
+  readonly trails?: readonly Trail[];
   /** The count that the last cycle left. */
   readonly replicas?: number;
   /** Counts that we, or a predecessor (`any`), may have written without learning that it worked. */

@@ -404,6 +404,7 @@ spec:
                           - Object
                           - External
                           - Prometheus
+                          - Scrape
                         description: Where the metric comes from. Fill in the field of the same name.
                       desiredLoad:
                         description: This metric's own desired load; by default, the scaler's.
@@ -784,6 +785,117 @@ spec:
                         required:
                           - query
                           - capacity
+                      scrape:
+                        description: >-
+                          Prometheus or OpenMetrics text, read from the target's own pods. The operator needs
+                          --scrape-pods.
+                        type: object
+                        properties:
+                          port:
+                            anyOf:
+                              - type: integer
+                              - type: string
+                            x-kubernetes-int-or-string: true
+                            description: The name or number of a TCP port that the pod declares.
+                            maxLength: 15
+                          path:
+                            default: /metrics
+                            description: The page to read, over plain HTTP.
+                            type: string
+                            maxLength: 1024
+                            x-kubernetes-validations:
+                              - rule: self.matches('^/([!-.0-~][!-~]*)?$')
+                                message: write a path such as /metrics, with no host and no spaces
+                          metric:
+                            type: object
+                            properties:
+                              name:
+                                type: string
+                                minLength: 1
+                                maxLength: 253
+                                description: The series' name, as it stands in the page.
+                              selector:
+                                description: Narrows the metric by its own labels, not by the pods'.
+                                type: object
+                                properties:
+                                  matchLabels:
+                                    description: Labels that a series must have.
+                                    type: object
+                                    additionalProperties:
+                                      type: string
+                                      maxLength: 253
+                                  matchExpressions:
+                                    description: Tests that its labels must pass.
+                                    maxItems: 20
+                                    type: array
+                                    items:
+                                      type: object
+                                      properties:
+                                        key:
+                                          type: string
+                                          minLength: 1
+                                          maxLength: 317
+                                          description: The label's name.
+                                        operator:
+                                          type: string
+                                          enum:
+                                            - In
+                                            - NotIn
+                                            - Exists
+                                            - DoesNotExist
+                                          description: How the label is compared.
+                                        values:
+                                          description: The values, for In and NotIn.
+                                          maxItems: 100
+                                          type: array
+                                          items:
+                                            type: string
+                                            maxLength: 253
+                                      required:
+                                        - key
+                                        - operator
+                                      x-kubernetes-validations:
+                                        - rule: >-
+                                            (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values)
+                                            > 0)
+                                          message: >-
+                                            write at least one value with In and NotIn, and none with Exists and
+                                            DoesNotExist
+                            required:
+                              - name
+                            description: Which series to read. Those that match are summed.
+                          capacity:
+                            anyOf:
+                              - type: integer
+                              - type: string
+                            x-kubernetes-int-or-string: true
+                            x-kubernetes-validations:
+                              - rule: 'type(self) in [int] ? self > 0 : quantity(self).isGreaterThan(quantity(''0''))'
+                                message: >-
+                                  capacity is the amount that one pod can handle: write a quantity above 0, such as 50,
+                                  "0.5", 500m or 2Gi
+                            description: >-
+                              The amount that one pod can handle; for a counter, per second. A quantity: 50, "0.5", 500m
+                              or 2Gi. A fraction needs its quotes.
+                            maxLength: 64
+                          kind:
+                            description: >-
+                              By default, what the page's TYPE line says; without one, Counter if the name ends in
+                              _total.
+                            type: string
+                            enum:
+                              - Counter
+                              - Gauge
+                          windowSeconds:
+                            default: 6
+                            description: What a rate or a gauge is averaged over, but never less than one period.
+                            type: integer
+                            minimum: 1
+                            maximum: 300
+                        required:
+                          - port
+                          - metric
+                          - capacity
                     required:
                       - type
                     x-kubernetes-validations:
@@ -797,6 +909,8 @@ spec:
                         message: '"type: External" and the field "external" go together: write both or neither'
                       - rule: (self.type == 'Prometheus') == has(self.prometheus)
                         message: '"type: Prometheus" and the field "prometheus" go together: write both or neither'
+                      - rule: (self.type == 'Scrape') == has(self.scrape)
+                        message: '"type: Scrape" and the field "scrape" go together: write both or neither'
               required:
                 - scaleTargetRef
                 - maxReplicas
@@ -925,6 +1039,9 @@ spec:
                           - busyLoad
                           - otherPods
                           - otherLoad
+                      podsSampled:
+                        description: The pods that the load was estimated from, if not all were read.
+                        type: integer
                       podsWithoutSample:
                         description: Pods with no usable sample, if any.
                         type: integer
@@ -932,7 +1049,7 @@ spec:
                         description: Why it has no load, in one word.
                         type: string
                       message:
-                        description: Why it has no load, and what to do about it.
+                        description: Why it has no load, or why some pods could not be read, and what to do.
                         type: string
                     required:
                       - type

@@ -66,6 +66,9 @@ spec:
             {{- with .Values.scalerSelector }}
             - {{ printf "--scaler-selector=%s" . | quote }}
             {{- end }}
+            {{- if .Values.scrapePods }}
+            - --scrape-pods
+            {{- end }}
             {{- with .Values.prometheusUrl }}
             - {{ printf "--prometheus-url=%s" . | quote }}
             {{- end }}

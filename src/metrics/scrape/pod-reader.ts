@@ -1,0 +1,126 @@
+/** One plain GET to one pod: no credentials, no redirect, no proxy, and a cap on time and size. */
+import { Agent, get, type IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { SourceError } from '../failure.ts';
+import type { SpecOf } from '../reading.ts';
+import { addressOf, type Address, type PodNetwork } from './address.ts';
+import { PageParser, type PageValue } from './page.ts';
+
+export const MAX_PAGE_BYTES = 16 * 2 ** 20;
+/** After this much of one page, everything else that waits for the thread goes first. */
+const TURN_BYTES = 32 * 2 ** 10;
+/** Spans periods of 1 and 2 s. At longer ones, a socket for each pod would cost more than it saves. */
+const KEEP_ALIVE_MS = 3000;
+
+type PageSpec = Pick<SpecOf<'Scrape'>, 'port' | 'path' | 'metric'>;
+
+export interface PodValue extends PageValue {
+  /** When the reply began, by `performance.now`. */
+  readonly atMs: number;
+}
+
+/** Never rejects. */
+export type ReadPod = (
+  network: PodNetwork | undefined,
+  spec: PageSpec,
+  timeoutMs: number,
+) => Promise<PodValue | SourceError>;
+
+export class PodReader {
+  // An agent of its own takes no proxy from the environment.
+  private readonly agent = new Agent({ keepAlive: true, timeout: KEEP_ALIVE_MS });
+
+  constructor(private readonly onRead?: (result: string) => void) {}
+
+  readonly read: ReadPod = async (network, spec, timeoutMs) => {
+    const result = await this.fetch(network, spec, performance.now() + timeoutMs).catch(failureOf);
+    this.onRead?.(result instanceof SourceError ? result.reason : 'Read');
+    return result;
+  };
+
+  close(): void {
+    this.agent.destroy();
+  }
+
+  private async fetch(network: PodNetwork | undefined, spec: PageSpec, deadlineMs: number): Promise<PodValue> {
+    const address = addressOf(network, spec.port);
+    for (;;) {
+      const value = await this.attempt(address, spec, deadlineMs);
+      if (value !== 'closedWhileIdle') return value;
+    }
+  }
+
+  private attempt(address: Address, spec: PageSpec, deadlineMs: number): Promise<PodValue | 'closedWhileIdle'> {
+    let timer: NodeJS.Timeout | undefined;
+    return new Promise<PodValue | 'closedWhileIdle'>((resolve, reject) => {
+      const headers = { accept: acceptFor(spec.metric.name), 'accept-encoding': 'gzip', 'user-agent': 'depas' };
+      const request = get({ ...address, path: spec.path, headers, agent: this.agent });
+      let hasReply = false;
+      const fail = (error: Error): void => {
+        reject(error);
+        request.destroy();
+      };
+      timer = setTimeout(() => fail(tooSlow()), deadlineMs - performance.now());
+      request.on('error', (error) => (request.reusedSocket && !hasReply ? resolve('closedWhileIdle') : fail(error)));
+      request.on('response', (reply) => {
+        hasReply = true;
+        const atMs = performance.now();
+        readPage(reply, new PageParser(spec.metric), deadlineMs).then((value) => resolve({ ...value, atMs }), fail);
+      });
+    }).finally(() => clearTimeout(timer));
+  }
+}
+
+/** Plain text, as curl gets it. Programs rewrite a name such as `http.requests` unless they are told not to. */
+function acceptFor(name: string): string {
+  const needsQuotes = !/^[a-z_:][\w:]*$/i.test(name);
+  return `text/plain;version=${needsQuotes ? '1.0.0;escaping=allow-utf-8' : '0.0.4'},*/*;q=0.1`;
+}
+
+function readPage(reply: IncomingMessage, parser: PageParser, deadlineMs: number): Promise<PageValue> {
+  return new Promise<void>((resolve, reject) => {
+    reply.on('error', reject);
+    if (reply.statusCode !== 200) throw badStatus(reply.statusCode ?? 0);
+    const body: Readable = reply.headers['content-encoding'] === 'gzip' ? reply.pipe(createGunzip()) : reply;
+    let bytes = 0;
+    let turnEndBytes = TURN_BYTES;
+    body.on('error', reject).on('end', resolve);
+    body.on('data', (chunk: Buffer) => {
+      try {
+        if ((bytes += chunk.length) > MAX_PAGE_BYTES) throw tooLarge();
+        if (performance.now() > deadlineMs) throw tooSlow();
+        parser.write(chunk);
+      } catch (error) {
+        body.destroy(error as Error);
+      }
+      if (bytes < turnEndBytes) return;
+      turnEndBytes = bytes + TURN_BYTES;
+      body.pause();
+      setImmediate(() => body.resume());
+    });
+  }).then(() => parser.end());
+}
+
+function tooSlow(): SourceError {
+  const cure = 'Check that a NetworkPolicy lets the operator in. A longer periodSeconds gives a slow pod more time.';
+  return new SourceError('SourceTimeout', `The pod did not answer in time. ${cure}`);
+}
+
+function tooLarge(): SourceError {
+  return new SourceError('InvalidReply', `The pod's page is larger than ${MAX_PAGE_BYTES / 2 ** 20} MiB.`);
+}
+
+function badStatus(status: number): SourceError {
+  const cure = 'Check the port and the path. The operator sends no credentials and follows no redirect.';
+  return new SourceError('InvalidReply', `The pod answered with HTTP status ${status}. ${cure}`);
+}
+
+/** An error's own message may quote the reply or the address, so only its code is used. */
+function failureOf(error: unknown): SourceError {
+  if (error instanceof SourceError) return error;
+  const { code = 'unknown error' } = error as NodeJS.ErrnoException;
+  if (/^(HPE|Z)_/.test(code)) return new SourceError('InvalidReply', "The pod's reply is not valid HTTP or gzip.");
+  const cure = 'The port must serve plain HTTP on the address of the pod, without TLS or mTLS.';
+  return new SourceError('SourceUnreachable', `The connection to the pod failed (${code}). ${cure}`);
+}

@@ -1,0 +1,159 @@
+/** `type: Scrape`: one cycle's reads of one metric. It reads a random sample of the pods, and on request the rest. */
+import type { Random } from '../../decision/random.ts';
+import type { ActivePod, Sample } from '../../decision/samples.ts';
+import { pause } from '../../kube/timing.ts';
+import { SourceError } from '../failure.ts';
+import { amountOf, type SpecOf } from '../reading.ts';
+import type { PodNetwork } from './address.ts';
+import type { PodValue, ReadPod } from './pod-reader.ts';
+
+/** A rate takes two reads, so half of each sample is read again in the next. */
+export const SAMPLE_PODS = 200;
+/** Reads start in batches. A batch waits only so long for the one before, so that slow pods hold up no others. */
+const BATCH_PODS = 50;
+const BATCH_WAIT_MS = 25;
+const MAX_READ_MS = 5000;
+/** Between the two reads of a counter that no earlier cycle has read. */
+const RATE_GAP_MS = 1000;
+/** A counter's last value outlasts one failed read. */
+const MAX_RATE_PERIODS = 2.75;
+
+export interface ScrapedPod {
+  readonly name: string;
+  readonly state: ActivePod['state'];
+  readonly network?: PodNetwork;
+}
+
+export interface RoundRequest<Pod> {
+  readonly spec: SpecOf<'Scrape'>;
+  readonly pods: readonly Pod[];
+  readonly periodMs: number;
+  /** How long the sample may go on starting reads, and then the rest. */
+  readonly timeoutMs: number;
+  readonly readPod: ReadPod;
+  readonly random: Random;
+}
+
+/** What one round leaves for the next. */
+export interface Carry {
+  readonly counters: ReadonlyMap<string, PodValue>;
+  /** The pods to begin the next sample with. */
+  readonly firstPods: ReadonlySet<string>;
+  readonly readAll: boolean;
+}
+
+export class Round<Pod extends ScrapedPod> {
+  /** Each pod that counts as read. One that is down, and a counter that is new or has fallen, give `undefined`. */
+  readonly results = new Map<Pod, Sample | SourceError | undefined>();
+  private readonly order: readonly Pod[];
+  private readonly capacity: number;
+  private readonly counters = new Map<string, PodValue>();
+  /** Counters that were read for the first time. */
+  private readonly withoutRate = new Set<Pod>();
+  private readCount = 0;
+
+  constructor(
+    private readonly request: RoundRequest<Pod>,
+    private readonly last: Carry | undefined,
+  ) {
+    const { pods, spec, random, periodMs } = request;
+    this.capacity = amountOf(spec.capacity);
+    this.order = pods.length > SAMPLE_PODS ? shuffled(pods, last?.firstPods, random) : pods;
+    const oldestMs = performance.now() - MAX_RATE_PERIODS * periodMs - RATE_GAP_MS;
+    for (const [key, value] of last?.counters ?? []) if (value.atMs > oldestMs) this.counters.set(key, value);
+  }
+
+  get carry(): Carry {
+    return {
+      counters: this.counters,
+      firstPods: new Set(this.order.slice(SAMPLE_PODS / 2, SAMPLE_PODS).map(({ name }) => name)),
+      readAll: this.readCount === this.order.length,
+    };
+  }
+
+  async readSample(): Promise<void> {
+    const startMs = performance.now();
+    await this.readUpTo(SAMPLE_PODS);
+    const hasNoRate = [...this.results.values()].every((result) => result === undefined || 'reason' in result);
+    if (hasNoRate) await this.readAgain(startMs);
+    else if (this.order.length <= SAMPLE_PODS) await this.settleNewCounters(startMs);
+  }
+
+  async readRest(): Promise<void> {
+    const startMs = performance.now();
+    await this.readUpTo(this.order.length);
+    await this.settleNewCounters(startMs);
+  }
+
+  /** If the last round passed over no pod, a counter that it did not read is a new pod's, and has no sample yet. */
+  private async settleNewCounters(startMs: number): Promise<void> {
+    if (this.last?.readAll) for (const pod of this.withoutRate) this.results.set(pod, undefined);
+    else await this.readAgain(startMs);
+  }
+
+  /** Reads every counter again, so that all rates cover the same time, and no work is counted in two pods. */
+  private async readAgain(startMs: number): Promise<void> {
+    if (this.withoutRate.size === 0) return;
+    this.withoutRate.clear();
+    await pause(Math.max(0, startMs + RATE_GAP_MS - performance.now()));
+    const pods = this.order.slice(0, this.readCount);
+    await this.read(pods.filter((pod) => !(this.results.get(pod) instanceof SourceError)));
+  }
+
+  private async readUpTo(count: number): Promise<void> {
+    this.readCount += await this.read(this.order.slice(this.readCount, count));
+  }
+
+  /** Returns how many of the pods there was time for. */
+  private async read(pods: readonly Pod[]): Promise<number> {
+    const { periodMs, timeoutMs } = this.request;
+    const deadlineMs = performance.now() + timeoutMs;
+    const readMs = Math.min(0.9 * periodMs, MAX_READ_MS, timeoutMs);
+    const batches: Promise<unknown>[] = [];
+    let started = 0;
+    while (started < pods.length && performance.now() < deadlineMs) {
+      const batch = pods.slice(started, started + BATCH_PODS);
+      const done = Promise.all(batch.map((pod) => this.readOne(pod, readMs)));
+      batches.push(done);
+      started += batch.length;
+      if (started < pods.length) await Promise.race([done, pause(BATCH_WAIT_MS)]);
+    }
+    await Promise.all(batches);
+    return started;
+  }
+
+  private async readOne(pod: Pod, timeoutMs: number): Promise<void> {
+    const { readPod, spec } = this.request;
+    const now = pod.state === 'down' ? undefined : await readPod(pod.network, spec, timeoutMs);
+    if (now === undefined || now instanceof SourceError) {
+      this.results.set(pod, now);
+    } else if ((spec.kind ?? now.kind) === 'Gauge' || !Number.isFinite(now.value)) {
+      this.results.set(pod, { load: now.value / this.capacity, timeMs: Date.now(), windowMs: 0 });
+    } else {
+      // The next pod of a StatefulSet has the same name.
+      const key = `${pod.name}/${pod.network?.ip ?? ''}`;
+      const before = this.counters.get(key);
+      this.counters.set(key, now);
+      if (before === undefined) this.withoutRate.add(pod);
+      else this.results.set(pod, this.rateBetween(before, now));
+    }
+  }
+
+  private rateBetween(before: PodValue, now: PodValue): Sample | undefined {
+    if (now.value < before.value) return undefined;
+    const windowMs = now.atMs - before.atMs;
+    return { load: (1000 * (now.value - before.value)) / windowMs / this.capacity, timeMs: Date.now(), windowMs };
+  }
+}
+
+/** A random order, with the named pods first. */
+function shuffled<Pod extends ScrapedPod>(
+  pods: readonly Pod[],
+  first: ReadonlySet<string> | undefined,
+  random: Random,
+): Pod[] {
+  return pods
+    .map((pod) => ({ pod, rank: first?.has(pod.name) ? -1 : random() }))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ pod }) => pod);
+}
