@@ -134,6 +134,13 @@ const TYPES = ['Resource', 'Pods', 'Object', 'External', 'Prometheus', 'Scrape']
 const entry = z.object({
   type: z.enum(TYPES).describe('Where the metric comes from. Fill in the field of the same name.'),
   desiredLoad: desiredLoad().optional().describe("This metric's own desired load; by default, the scaler's."),
+  idleLoad: z
+    .number()
+    .min(0)
+    .optional()
+    .describe(
+      "For going to 0 and waking from it, this much work or less counts as none. It is the whole fleet's work, in units of one pod's capacity. By default 0.",
+    ),
   ...sources,
 });
 
@@ -142,7 +149,9 @@ type MetricType = (typeof TYPES)[number];
 
 /** One entry of `spec.metrics`, narrowed by its type, as the rules below guarantee. */
 export type MetricSpec = {
-  [Type in MetricType]: { type: Type; desiredLoad?: number } & Required<Pick<Entry, Lowercase<Type>>>;
+  [Type in MetricType]: { type: Type; desiredLoad?: number; idleLoad?: number } & Required<
+    Pick<Entry, Lowercase<Type>>
+  >;
 }[MetricType];
 
 function hasItsSource(type: MetricType): Rule<Entry> {

@@ -11,7 +11,8 @@ export const TARGET_PROBLEMS = {
   TargetNotFound: "Create the target in the scaler's namespace, or correct scaleTargetRef.",
   TargetNotScalable: 'Name a namespaced kind with /scale. For a ReplicaSet of a Deployment, name the Deployment.',
   InvalidSelector: "Give the custom kind's CRD a labelSelectorPath, and have its controller fill that field.",
-  InvalidSpec: "The installed CRD accepted what this operator cannot read. Apply the CRD of the operator's version.",
+  InvalidSpec:
+    "Correct the field that the message names, such as a time zone, or apply the CRD of the operator's version.",
   ConflictingHPA:
     'Delete the HPA to hand over (if KEDA made it, delete its ScaledObject), or set dryRun: true to compare.',
   ConflictingScaler: 'Delete one of the two scalers, or set dryRun: true on one.',
@@ -57,6 +58,7 @@ export const SAMPLE_PROBLEMS = {
 export const HOLDS = {
   InBand: 'The load is inside the band.',
   ScalingDisabled: 'Someone else scaled the target to 0, so it stays there. Scale it to 1 or more to resume.',
+  ScheduledOff: 'A window in spec.schedules sets maxReplicas to 0, so the target stays at 0.',
   NoDemand: 'There is no demand, so the target stays at 0.',
   NoMetrics: 'No metric has a usable value, so the count stays.',
   MetricFailed: 'The load is below the band, but nothing shrinks while a metric is failing.',

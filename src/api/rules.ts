@@ -1,6 +1,8 @@
 /** A validation rule is written once, beside its field, for both the API server (CEL) and files read offline. */
 import * as z from 'zod';
 
+export const MAX_REPLICAS = 1_000_000;
+
 export interface Rule<T> {
   /** CEL over `self`. */
   readonly cel: string;

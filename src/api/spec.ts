@@ -2,9 +2,10 @@ import * as z from 'zod';
 import { MAX_STARTUP_SECONDS, VISIBLE_SHARE } from '../decision/budget.ts';
 import { behaviorSpec } from './behavior-spec.ts';
 import { isPerPod, metricSpec } from './metric-spec.ts';
-import { apiVersion, desiredLoad, pathSegment, whole, withRules, type Rule } from './rules.ts';
+import { apiVersion, desiredLoad, MAX_REPLICAS, pathSegment, whole, withRules, type Rule } from './rules.ts';
+import { schedulesSpec } from './schedule/window-spec.ts';
 
-export const MAX_REPLICAS = 1_000_000;
+export { MAX_REPLICAS };
 const DAY_SECONDS = 86_400;
 
 const halfWidth = withRules(z.number(), {
@@ -72,6 +73,17 @@ const fields = z.object({
     .default(1)
     .describe('The fewest replicas. 0 needs an Object, External or Prometheus metric, which can wake the fleet.'),
   maxReplicas: whole(1, MAX_REPLICAS).describe('The most replicas.'),
+  schedules: schedulesSpec
+    .optional()
+    .describe(
+      'Time windows that replace minReplicas, maxReplicas or both while they are open. Among open windows the highest minimum and the highest maximum win, and a minimum beats a maximum.',
+    ),
+  adoptZero: z
+    .boolean()
+    .optional()
+    .describe(
+      'True: a scaler that can reach 0, by minReplicas or by a window, wakes the target from any 0. By default it wakes only from a 0 that it set.',
+    ),
   desiredLoad: desiredLoad()
     .default(0.7)
     .describe(
@@ -127,11 +139,15 @@ const fields = z.object({
     .describe('Makes the draws repeatable.'),
   fallback: z
     .object({
-      afterSeconds: whole(0, DAY_SECONDS).default(60).describe('How long every metric must have been failing.'),
+      afterSeconds: whole(0, DAY_SECONDS).default(60).describe('How long the failure must have lasted.'),
       replicas: whole(1, MAX_REPLICAS).describe('The count to grow to, within maxReplicas.'),
+      when: z
+        .enum(['AllMetricsFail', 'AnyMetricFails'])
+        .optional()
+        .describe('Whether one failing metric is enough. By default AllMetricsFail.'),
     })
     .optional()
-    .describe('Grows the fleet while every metric is failing. It never lowers the count.'),
+    .describe('Grows the fleet while metrics are failing. It never lowers the count.'),
   behavior: behaviorSpec.prefault({}).describe("Stabilization and rate limits, in the HPA's shape."),
   metrics: z
     .array(metricSpec)
@@ -166,6 +182,14 @@ export const scalerSpec = withRules(
     holds: (self) => self.minReplicas > 0 || !self.metrics.every(isPerPod),
     message: 'with no pods there is nothing to measure: add an Object, External or Prometheus metric, or write 1',
     field: 'minReplicas',
+  },
+  {
+    cel: "!has(self.schedules) || self.metrics.exists(m, m.type in ['Object', 'External', 'Prometheus']) || self.schedules.all(w, !has(w.minReplicas) || w.minReplicas > 0 || (has(w.maxReplicas) && w.maxReplicas == 0))",
+    holds: ({ schedules = [], metrics }) =>
+      !metrics.every(isPerPod) || schedules.every((each) => each.minReplicas !== 0 || each.maxReplicas === 0),
+    message:
+      'no metric could wake the target in a window with minReplicas 0: add an Object, External or Prometheus metric, or turn the target off with maxReplicas 0',
+    field: 'schedules',
   },
   underDesiredLoad('delta'),
   underDesiredLoad('minDelta'),

@@ -31,6 +31,7 @@ const decision = z.object({
   correctnessProbability: z.number().optional().describe('The exact probability that such draws land in the band.'),
   proposed: count.optional().describe('The count before limits, where one applied.'),
   limitedBy: z.string().optional().describe('The limit that applied.'),
+  windows: z.array(z.string()).optional().describe('The open windows, where the limit was a minimum or maximum.'),
   dryRun: z.boolean().optional().describe('True if the change was not made.'),
   replay: z
     .object({
@@ -83,6 +84,19 @@ const budget = z.object({
   record: z.string().optional().describe('What it has learnt, for the next leader. Do not edit it.'),
 });
 
+const inForce = z.object({
+  open: z.array(z.string()).describe('The names of the open windows.'),
+  minReplicas: count.describe('The minimum in force.'),
+  maxReplicas: count.describe('The maximum in force.'),
+});
+
+const schedule = inForce.extend({
+  next: inForce
+    .extend({ time: time.describe('When a window next opens or closes.') })
+    .optional()
+    .describe('The next change, if there will be one.'),
+});
+
 export const scalerStatus = z.object({
   observedGeneration: count
     .default(-1)
@@ -114,6 +128,7 @@ export const scalerStatus = z.object({
   chernoffDelta: z.number().optional().describe("The tuner's δ. Absent for a fleet too small to have one."),
   metrics: z.array(metric).optional().describe("Each metric's load, or why it has none."),
   budget: budget.optional().describe('How spec.budget is doing.'),
+  schedule: schedule.optional().describe('What spec.schedules asks for now, and next.'),
   lastScaleTime: time.optional().describe('When the scaler last changed the count.'),
   decisions: z
     .array(decision)
@@ -132,6 +147,7 @@ export type ScalerStatus = z.output<typeof scalerStatus>;
 export type Condition = z.output<typeof condition>;
 export type DecisionRecord = z.output<typeof decision>;
 export type BudgetStatus = z.output<typeof budget>;
+export type ScheduleStatus = z.output<typeof schedule>;
 export type MetricStatus = z.output<typeof metric>;
 
 export function conditionOf(status: ScalerStatus | undefined, type: string): Condition | undefined {

@@ -1,4 +1,5 @@
-import { settingsOf } from '../api/settings.ts';
+import { openWindowsAt } from '../api/schedule/open-windows.ts';
+import { settingsAt } from '../api/settings.ts';
 import { isOutOfBounds } from '../decision/limits.ts';
 import { WorkQueue } from '../kube/work-queue.ts';
 import type { Outcome } from './apply/apply.ts';
@@ -16,6 +17,8 @@ interface Entry extends ScalerState {
   /** A cycle is brought forward at most once a period, so that we never race another writer. */
   mayRunEarlyFromMs: number;
   targetMissing?: boolean;
+  /** When a window next opens or closes, on the `Date.now()` clock. A cycle runs then, whatever the period. */
+  edgeMs: number;
 }
 
 export type CycleListener = (
@@ -75,15 +78,17 @@ export class Controller {
   private beginCycle(scaler: Scaler, entry: Entry): boolean {
     const nowMs = performance.now();
     const early = nowMs < entry.dueMs - 1;
-    const isDue = !early || entry.generation !== scaler.generation || this.cannotWait(scaler, entry);
+    const hasNewSettings = entry.generation !== scaler.generation || Date.now() >= entry.edgeMs;
+    const isDue = !early || hasNewSettings || this.cannotWait(scaler, entry);
     if (isDue) {
       const periodMs = periodOf(scaler) * 1000;
       const onTime = !early && nowMs - entry.dueMs < periodMs / 2;
-      if (early && entry.generation === scaler.generation) entry.mayRunEarlyFromMs = nowMs + periodMs;
+      if (early && !hasNewSettings) entry.mayRunEarlyFromMs = nowMs + periodMs;
       entry.dueMs = nextCycleMs(onTime ? entry.dueMs : nowMs, periodMs, scaler.namespace);
       entry.generation = scaler.generation;
+      entry.edgeMs = openWindowsAt(specOf(scaler)?.schedules, Date.now()).untilMs;
     }
-    this.queues.cycles.add(scaler.key, entry.dueMs);
+    this.queues.cycles.add(scaler.key, Math.min(entry.dueMs, nowMs + entry.edgeMs - Date.now()));
     return isDue;
   }
 
@@ -95,7 +100,7 @@ export class Controller {
     if (spec === undefined || replicas === undefined || performance.now() < entry.mayRunEarlyFromMs) return false;
     if (entry.targetMissing) return true;
     const writes = !spec.paused && !spec.dryRun && rivals.of(scaler) === undefined;
-    return writes && isOutOfBounds(settingsOf(spec), replicas);
+    return writes && isOutOfBounds(settingsAt(spec, Date.now()), replicas);
   }
 
   private onScaler(current: Scaler | undefined, previous: Scaler | undefined): void {
@@ -108,7 +113,7 @@ export class Controller {
     const { key, namespace, name, status = { observedGeneration: -1 } } = current;
     const entry = this.entries.get(key);
     if (entry === undefined) {
-      const timing = { cycles: 0, dueMs: performance.now(), mayRunEarlyFromMs: 0 };
+      const timing = { cycles: 0, dueMs: performance.now(), mayRunEarlyFromMs: 0, edgeMs: Infinity };
       this.entries.set(key, { namespace, name, ...timing, ...inherit(status) });
     } else if (isStoredAs(entry.status, status)) {
       // Our own write has come back. One copy of its decisions will do.

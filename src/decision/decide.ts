@@ -46,11 +46,20 @@ export function decide(
 
 function propose(cycle: Cycle, estimate: Estimate | undefined): Proposal {
   const { replicas, ownsZero } = cycle.observation;
-  if (replicas === 0 && !ownsZero) return hold(cycle, 'ScalingDisabled');
+  if (replicas === 0 && !ownsZero && !cycle.settings.adoptZero) return hold(cycle, 'ScalingDisabled');
   const { to } = clamp(cycle.settings, replicas);
   if (to !== replicas) return { kind: 'Clamp', replicas: to };
-  if (estimate === undefined) return proposeBlind(cycle);
-  if (replicas === 0) return proposeAtZero(cycle, estimate);
+  if (cycle.settings.maxReplicas === 0) return hold(cycle, 'ScheduledOff');
+  const proposal = estimate === undefined ? hold(cycle, 'NoMetrics') : followDemand(cycle, estimate);
+  const fallback = fallbackReplicas(cycle);
+  return fallback > proposal.replicas ? { kind: 'Fallback', replicas: fallback } : proposal;
+}
+
+function followDemand(cycle: Cycle, estimate: Estimate): Proposal {
+  if (cycle.observation.replicas === 0) return proposeAtZero(cycle, estimate);
+  if (estimate.idle && cycle.settings.minReplicas === 0) {
+    return samplesPredateShrink(cycle) ? hold(cycle, 'SamplesPredateShrink') : { kind: 'Sleep', replicas: 0 };
+  }
 
   const { growing, shrinking } = estimate;
   if (side(cycle, growing.now) === 'above') {
@@ -67,7 +76,7 @@ function propose(cycle: Cycle, estimate: Estimate | undefined): Proposal {
     measured === 'above' ? governing(cycle, 'pods')?.growthDoubt : governing(cycle, 'podsForShrinking')?.shrinkDoubt;
   return doubt === 'GrowthNotHelping'
     ? hold(cycle, doubt)
-    : { kind: 'Hold', reason: 'DoubtfulSamples', doubt, replicas };
+    : { kind: 'Hold', reason: 'DoubtfulSamples', doubt, replicas: cycle.observation.replicas };
 }
 
 function governing({ observation }: Cycle, view: 'pods' | 'podsForShrinking'): Demand | undefined {
@@ -76,18 +85,18 @@ function governing({ observation }: Cycle, view: 'pods' | 'podsForShrinking'): D
 
 function proposeShrink(cycle: Cycle, pods: number | undefined): Proposal {
   const { demands, failedMetrics, unsafeRemovalOrder } = cycle.observation;
-  const lastShrinkMs = cycle.history.lastShrinkMs ?? -Infinity;
   if (failedMetrics > 0) return hold(cycle, 'MetricFailed');
-  const sleeps = pods === 0 && cycle.settings.minReplicas === 0;
-  if (unsafeRemovalOrder && !sleeps) return hold(cycle, 'UnsafeRemovalOrder');
+  if (unsafeRemovalOrder) return hold(cycle, 'UnsafeRemovalOrder');
   const busy = demands.find((demand) => demand.servingPodsBusy);
   if (busy) return hold(cycle, busy.shrinkDoubt === 'NoPodServing' ? 'NoPodServing' : 'ServingPodsBusy');
-  // An average from before the last shrink, summed over the pods that are left, understates the work.
-  if (demands.some(({ windowStartMs = Infinity }) => windowStartMs < lastShrinkMs)) {
-    return hold(cycle, 'SamplesPredateShrink');
-  }
+  if (samplesPredateShrink(cycle)) return hold(cycle, 'SamplesPredateShrink');
   if (pods === undefined || side(cycle, pods) !== 'below') return hold(cycle, 'ScaleDownStabilized');
-  return sleeps ? { kind: 'Sleep', replicas: 0 } : drawFor(cycle, pods);
+  return drawFor(cycle, pods);
+}
+
+/** An average from before the last shrink, summed over the pods that are left, understates the work. */
+function samplesPredateShrink({ observation, history: { lastShrinkMs = -Infinity } }: Cycle): boolean {
+  return observation.demands.some(({ windowStartMs = Infinity }) => windowStartMs < lastShrinkMs);
 }
 
 function proposeAtZero(cycle: Cycle, { growing }: Estimate): Proposal {
@@ -96,13 +105,13 @@ function proposeAtZero(cycle: Cycle, { growing }: Estimate): Proposal {
   return replicas > 0 ? { kind: 'Wake', replicas } : hold(cycle, 'ScaleUpStabilized');
 }
 
-function proposeBlind(cycle: Cycle): Proposal {
-  const { fallback } = cycle.settings;
-  const { nowMs, replicas } = cycle.observation;
-  const blindMs = nowMs - (cycle.history.blindSinceMs ?? nowMs);
-  return fallback !== undefined && fallback.replicas > replicas && blindMs >= fallback.afterSeconds * 1000
-    ? { kind: 'Fallback', replicas: fallback.replicas }
-    : hold(cycle, 'NoMetrics');
+/** The fallback is a floor, so the metrics that still work may ask for more. It is 0 until it applies. */
+function fallbackReplicas({
+  settings: { fallback },
+  observation,
+  history: { blindSinceMs = Infinity },
+}: Cycle): number {
+  return fallback && observation.nowMs - blindSinceMs >= fallback.afterSeconds * 1000 ? fallback.replicas : 0;
 }
 
 function applyLimits({ settings, observation, history }: Cycle, proposal: Proposal): Limited {

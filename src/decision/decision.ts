@@ -12,6 +12,8 @@ export interface Observation {
   /** The demand of each metric that gave one. */
   readonly demands: readonly Demand[];
   readonly failedMetrics: number;
+  /** How many of those measure pods that have just been woken, and so are no reason for the fallback. */
+  readonly awaitedMetrics?: number;
   /** Whether a shrink might remove a serving pod ahead of one that is not serving. */
   readonly unsafeRemovalOrder: boolean;
   /** Whether a count of zero is this scaler's own doing. */
@@ -25,6 +27,7 @@ export interface Observation {
 export type HoldReason =
   | 'InBand'
   | 'ScalingDisabled'
+  | 'ScheduledOff'
   | 'NoDemand'
   | 'NoMetrics'
   | 'MetricFailed'
@@ -41,7 +44,7 @@ export type HoldReason =
 export type Proposal =
   | { readonly kind: 'Hold'; readonly reason: HoldReason; readonly doubt?: Doubt; readonly replicas: number }
   | { readonly kind: 'Draw'; readonly draw: Draw; readonly replicas: number }
-  /** The count was outside min and max; every metric is down; demand has come back; demand has gone. */
+  /** The count was outside min and max; metrics are down; demand has come back; demand has gone. */
   | { readonly kind: 'Clamp' | 'Fallback' | 'Wake' | 'Sleep'; readonly replicas: number };
 
 export interface BudgetOutcome {

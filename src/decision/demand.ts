@@ -41,6 +41,8 @@ export interface Demand {
   readonly measuredPods?: number;
   readonly mostLoad?: number;
   readonly hasOwnTarget?: boolean;
+  /** Whether there is surely no more work than the metric's `idleLoad`. */
+  readonly withinIdleLoad?: boolean;
   readonly podsWithoutSample: number;
   /** What is wrong with the part of a total or an average that was left out, if one was. */
   readonly flaw?: Flaw;
@@ -60,12 +62,19 @@ export interface DemandRules extends Pick<Settings, 'minReplicas' | 'warmUpSecon
   readonly desiredLoad: number;
   /** Set if the metric keeps that L0 under a budget. */
   readonly hasOwnTarget?: boolean;
+  /** The work that counts as none, for going to zero and waking from it. */
+  readonly idleLoad?: number;
 }
 
 export function demandOf(metric: MetricSamples, fleet: Fleet, rules: DemandRules, nowMs: number): Demand | Unusable {
   return metric.kind === 'perPod'
     ? perPodDemand(metric, fleet, rules, nowMs)
     : fleetWideDemand(metric, fleet, rules, nowMs);
+}
+
+/** Whether a metric lets the fleet go to zero, or stay there. */
+export function isIdle({ podsForShrinking, withinIdleLoad = false }: Demand): boolean {
+  return podsForShrinking === 0 || withinIdleLoad;
 }
 
 function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, nowMs: number): Demand | Unusable {
@@ -118,11 +127,12 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
   // A surge pod takes CPU and requests from the others, but its memory comes on top of theirs.
   const podsFor = (isMemory ? Math.min(1, fleet.replicas / count) : 1) / desiredLoad;
   const vacated = vacatedPods(fleet, windowStartMs);
+  const high = work / desiredLoad + added.unsampled + added.failing + added.draining + vacated;
   return {
     kind: 'measured',
     pods: work * podsFor,
     podsForGrowing: usual * podsFor + added.replacements,
-    podsForShrinking: work / desiredLoad + added.unsampled + added.failing + added.draining + vacated,
+    podsForShrinking: high,
     growthDoubt: excess > 0 ? 'Outlier' : 'NewPods',
     shrinkDoubt: greatest([
       [flaw, added.unsampled],
@@ -136,6 +146,7 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
     measuredPods: serving,
     mostLoad: metric.mostLoad,
     hasOwnTarget: rules.hasOwnTarget,
+    withinIdleLoad: isWithinIdleLoad(high, rules),
     podsWithoutSample: added.unsampled,
     servingPodsBusy: serving > 0 && reaches(servingWork / serving, desiredLoad),
     windowStartMs,
@@ -179,6 +190,11 @@ function fleetWideDemand(metric: FleetWideSample, fleet: Fleet, rules: DemandRul
     mean: isAverage ? meanOf(averaged, load, desiredLoad, false) : undefined,
     measuredPods: isAverage ? averaged : serving - readySince(pods, windowStartMs),
     hasOwnTarget: rules.hasOwnTarget,
+    // A trickle lets the fleet sleep just where a value of 0 would.
+    withinIdleLoad:
+      isWithinIdleLoad(podsFor(fleet.pods.length), rules) &&
+      (replicas === 0 ||
+        (flaw === undefined && removed + floorUnder(0, { ...fleet, pods }, serving, rules, nowMs) === 0)),
     podsWithoutSample: 0,
     flaw,
     servingPodsBusy: load > 0 && reaches((asked * desiredLoad) / serving, desiredLoad),
@@ -231,6 +247,13 @@ function splitOutliers(loads: readonly number[], desiredLoad: number): { usual: 
 /** A load that stays at one pod's capacity, like CPU at its limit, shows pods that are full, and more of them do help. */
 function meanOf(pods: number, load: number, desiredLoad: number, isMemory: boolean): Demand['mean'] {
   return isMemory || load > 1.1 ? { pods, ratio: load / desiredLoad, isMemory } : undefined;
+}
+
+export function isWithinIdleLoad(
+  pods: number,
+  { desiredLoad, idleLoad = 0 }: Pick<DemandRules, 'desiredLoad' | 'idleLoad'>,
+): boolean {
+  return idleLoad > 0 && reaches(idleLoad, pods * desiredLoad);
 }
 
 /** Sums of loads carry rounding errors, and a fleet at exactly L0 must count as busy. */

@@ -1,5 +1,6 @@
 /** Combines the metrics' demands, of which the highest governs, and passes them through the two windows. */
 import type { Observation } from './decision.ts';
+import { isIdle } from './demand.ts';
 import { headroomPods, NO_RISES, observeRise, type Rises } from './headroom.ts';
 import type { History } from './history.ts';
 import type { Settings } from './settings.ts';
@@ -21,6 +22,8 @@ export interface Estimate {
   readonly pods: number;
   readonly growing: Windowed;
   readonly shrinking: Windowed;
+  /** Whether every metric has been idle for all of the down window. */
+  readonly idle: boolean;
 }
 
 /** There is no estimate when every metric has failed. `headroomShare` falls to 0 as a budget takes over. */
@@ -32,7 +35,8 @@ export function estimateDemand(
 ): { estimate?: Estimate; history: History } {
   const { behavior, periodSeconds } = settings;
   const { demands, failedMetrics, nowMs } = observation;
-  if (demands.length === 0) return { history: { ...past, blindSinceMs: past.blindSinceMs ?? nowMs } };
+  const blindSinceMs = callsForFallback(settings, observation) ? (past.blindSinceMs ?? nowMs) : undefined;
+  if (demands.length === 0) return { history: { ...past, blindSinceMs } };
 
   const rises = settings.headroom === 'Auto' ? risesAfter(past.rises ?? NO_RISES, settings, observation) : undefined;
   const spare = rises === undefined ? 0 : headroomShare * headroomPods(rises, settings);
@@ -48,18 +52,29 @@ export function estimateDemand(
     lengthMs: behavior.scaleDown.stabilizationWindowSeconds * 1000,
     periodMs,
   };
-  const forGrowing = withSpare('podsForGrowing');
+  const idleNow = demands.every(isIdle);
+  const forGrowing = idleNow && observation.replicas === 0 ? 0 : withSpare('podsForGrowing');
   const forShrinking = withSpare('podsForShrinking');
   const upWindow = observe(past.upWindow, up, { nowMs, pods: forGrowing, complete: true });
   const downWindow = observe(past.downWindow, down, { nowMs, pods: forShrinking, complete: failedMetrics === 0 });
+  const demandClockMs = idleNow ? past.demandClockMs : downWindow.clockMs;
+  const idleMs = Math.min(downWindow.filledMs, downWindow.clockMs - (demandClockMs ?? -Infinity));
   return {
     estimate: {
       pods: withSpare('pods'),
       growing: { now: forGrowing, stabilized: stabilized(upWindow, up) },
       shrinking: { now: forShrinking, stabilized: stabilized(downWindow, down) },
+      idle: idleNow && failedMetrics === 0 && idleMs >= down.lengthMs,
     },
-    history: { ...past, upWindow, downWindow, blindSinceMs: undefined, rises },
+    history: { ...past, upWindow, downWindow, demandClockMs, blindSinceMs, rises },
   };
+}
+
+function callsForFallback(
+  { fallback }: Settings,
+  { demands, failedMetrics, awaitedMetrics = 0 }: Observation,
+): boolean {
+  return failedMetrics > awaitedMetrics && (demands.length === 0 || fallback?.when === 'AnyMetricFails');
 }
 
 function highest({ demands }: Observation, view: View): number {

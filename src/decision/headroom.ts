@@ -29,7 +29,8 @@ export function observeRise(
   const { nowMs } = cycle;
   // More than the fleet may have is of no use, and an absurd sample must not hold it at its maximum for days.
   const workOf = (pods: number): number => Math.min(pods, maxReplicas) * desiredLoad;
-  const now = { timeMs: nowMs, work: workOf(cycle.podsForShrinking) };
+  // The start of a rise has no such cap, or a schedule that raises the maximum would look like one.
+  const now = { timeMs: nowMs, work: cycle.podsForShrinking * desiredLoad };
   const elapsedMs = nowMs - (past.recent.at(-1)?.timeMs ?? -Infinity);
   // What demand did during missed cycles is not known to have been sudden.
   if (elapsedMs < 0 || elapsedMs > 1.5 * periodSeconds * 1000) return { meanSquare: past.meanSquare, recent: [now] };

@@ -35,7 +35,9 @@ export interface History {
   readonly lastShrinkMs?: number;
   /** The count from which the load last made the fleet grow. */
   readonly outgrownReplicas?: number;
-  /** Since when every metric has been failing. */
+  /** When a metric last showed demand, on the clock of `downWindow`. */
+  readonly demandClockMs?: number;
+  /** Since when metrics have been failing, as the fallback's `when` counts them. */
   readonly blindSinceMs?: number;
   /** Kept only while the scaler has headroom. */
   readonly rises?: Rises;

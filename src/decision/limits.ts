@@ -16,9 +16,9 @@ export function clamp({ minReplicas, maxReplicas }: Settings, replicas: number):
   return { to: replicas };
 }
 
-/** Zero is left out: whether it may be raised depends on whose it is. */
+/** A zero that is not adopted is left out: whether it may be raised depends on whose it is. */
 export function isOutOfBounds(settings: Settings, replicas: number): boolean {
-  return replicas > 0 && clamp(settings, replicas).to !== replicas;
+  return (replicas > 0 || settings.adoptZero === true) && clamp(settings, replicas).to !== replicas;
 }
 
 /** Applies the rate policies to a wanted change, and then min and max. */

@@ -2,6 +2,8 @@
 export interface Settings {
   readonly minReplicas: number;
   readonly maxReplicas: number;
+  /** Whether any count of zero may be raised, and not only the scaler's own. */
+  readonly adoptZero?: boolean;
   /** L0. */
   readonly desiredLoad: number;
   /** P0. */
@@ -13,7 +15,11 @@ export interface Settings {
   readonly periodSeconds: number;
   readonly warmUpSeconds: number;
   readonly maxSampleAgeSeconds: number;
-  readonly fallback?: { readonly afterSeconds: number; readonly replicas: number };
+  readonly fallback?: {
+    readonly afterSeconds: number;
+    readonly replicas: number;
+    readonly when?: 'AllMetricsFail' | 'AnyMetricFails';
+  };
   readonly behavior: { readonly scaleUp: ScalingRules; readonly scaleDown: ScalingRules };
 }
 

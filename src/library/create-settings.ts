@@ -1,12 +1,18 @@
 import { parseSpec } from '../api/parse-spec.ts';
-import { settingsOf } from '../api/settings.ts';
+import type { WindowSpec } from '../api/schedule/window-spec.ts';
+import { settingsAt } from '../api/settings.ts';
 import type { Budget, ScalingRules, Settings } from '../decision/settings.ts';
 
 /** The fields of a DepasScaler's spec that a decision reads. Only `maxReplicas` is required. */
 export interface SettingsInput extends Partial<Omit<Settings, 'behavior' | 'budget' | 'fallback'>> {
   readonly maxReplicas: number;
   readonly budget?: Pick<Budget, 'maxUnserved'> & Partial<Budget>;
-  readonly fallback?: { readonly afterSeconds?: number; readonly replicas: number };
+  readonly fallback?: {
+    readonly afterSeconds?: number;
+    readonly replicas: number;
+    readonly when?: NonNullable<Settings['fallback']>['when'];
+  };
+  readonly schedules?: readonly WindowSpec[];
   readonly behavior?: { readonly scaleUp?: Partial<ScalingRules>; readonly scaleDown?: Partial<ScalingRules> };
 }
 
@@ -17,11 +23,15 @@ const CALLERS_PART = {
 };
 
 /**
- * Fills in the resource's defaults, and applies its rules.
+ * Fills in the resource's defaults, and applies its rules. With `schedules`, the settings are those of `nowMs`, so
+ * make them anew for each cycle.
  * @throws RangeError that names each wrong field.
  */
-export function createSettings(input: SettingsInput): Settings {
+export function createSettings(input: SettingsInput, nowMs = NaN): Settings {
   const parsed = parseSpec({ ...CALLERS_PART, ...input }, 'refuse');
   if (parsed.kind === 'invalid') throw new RangeError(parsed.message);
-  return settingsOf(parsed.spec);
+  if (parsed.spec.schedules && Number.isNaN(new Date(nowMs).getTime())) {
+    throw new RangeError('with schedules, give the time in milliseconds as the second argument');
+  }
+  return settingsAt(parsed.spec, nowMs);
 }

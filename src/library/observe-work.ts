@@ -10,6 +10,8 @@ export interface WorkReading {
   readonly work: number;
   /** The replicas that have started. By default a budget counts all but those ordered within its `startupSeconds`. */
   readonly servingPods?: number;
+  /** The work that counts as none, for going to zero and waking from it. By default 0. */
+  readonly idleLoad?: number;
 }
 
 /**
@@ -18,12 +20,13 @@ export interface WorkReading {
  * @throws TunerInputError
  */
 export function observeWork({ desiredLoad }: Settings, reading: WorkReading): Observation {
-  const { nowMs, replicas, work, servingPods } = reading;
+  const { nowMs, replicas, work, servingPods, idleLoad = 0 } = reading;
   const isCount = (n: number): boolean => Number.isInteger(n) && n >= 0 && n <= MOST_REPLICAS;
   checkNumber('nowMs', nowMs, Number.isFinite, 'a time in milliseconds');
   checkNumber('replicas', replicas, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
   checkNumber('servingPods', servingPods ?? 0, isCount, `a whole number from 0 to ${MOST_REPLICAS}`);
   checkNumber('work', work, (value) => value >= 0 && value < Infinity, 'a finite number from 0');
+  checkNumber('idleLoad', idleLoad, (value) => value >= 0, 'a number from 0');
   const pods = work / desiredLoad;
   return {
     nowMs,
@@ -35,6 +38,7 @@ export function observeWork({ desiredLoad }: Settings, reading: WorkReading): Ob
         podsForGrowing: pods,
         podsForShrinking: pods,
         measuredPods: servingPods,
+        withinIdleLoad: work <= idleLoad,
         podsWithoutSample: 0,
         servingPodsBusy: pods > 0 && pods >= (servingPods ?? replicas),
       },

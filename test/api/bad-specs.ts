@@ -6,6 +6,8 @@ const external = (fields) => ({
 const scrape = (fields) => ({
   metrics: [{ type: 'Scrape', scrape: { port: 'metrics', metric: { name: 'q' }, capacity: 1, ...fields } }],
 });
+const window = (fields) => ({ schedules: [{ name: 'day', start: '08:00', end: '19:00', minReplicas: 2, ...fields }] });
+const once = (from, until) => window({ start: undefined, end: undefined, from, until });
 
 export const GOOD_SPEC = { scaleTargetRef: { name: 'web' }, maxReplicas: 10 };
 
@@ -50,5 +52,20 @@ export const BAD_SPECS = [
   ['zero with only Scrape', { minReplicas: 0, ...scrape({}) }, /Object, External or Prometheus/],
   ["a path for a target's name", { scaleTargetRef: { name: 'deploy/web' } }, /only the target's name/],
   ['a path for an apiVersion', { scaleTargetRef: { name: 'web', apiVersion: '../v1' } }, /such as apps\/v1/],
+  ['an hour with one digit', window({ start: '8:00' }), /schedules.*start.*such as "08:00"/],
+  ['an end of 24:00', window({ end: '24:00' }), /end.*"00:00" to "23:59"/],
+  ['a day in full', window({ days: ['Monday'] }), /days.*Mon.*Tue/],
+  ['no days', window({ days: [] }), /days.*1/],
+  ['a window that sets nothing', window({ minReplicas: undefined }), /sets nothing/],
+  ['a window with no end', window({ end: undefined }), /either start and end/],
+  ['a window of both kinds', window({ from: '2027-01-01T00:00:00Z', until: '2027-01-02T00:00:00Z' }), /only from and/],
+  ["a window's min above its max", window({ maxReplicas: 1 }), /schedules.*minReplicas.*at most maxReplicas/],
+  ['a window that ends before it opens', once('2027-01-01T00:00:00Z', '2027-01-01T01:00:00+02:00'), /later than from/],
+  ['a date with no offset', once('2027-01-01T00:00:00', '2027-01-02T00:00:00Z'), /from.*date-time/],
+  ['a day that does not exist', once('2027-02-30T00:00:00Z', '2027-04-01T00:00:00Z'), /from.*date-time/],
+  ['two windows of one name', { schedules: [...window().schedules, ...window().schedules] }, /duplicate/i],
+  ['a window that could never wake', window({ minReplicas: 0 }), /no metric could wake/],
+  ['a negative idleLoad', { metrics: [{ type: 'Resource', resource: { name: 'cpu' }, idleLoad: -1 }] }, /idleLoad.*0/],
+  ['an unknown case for the fallback', { fallback: { replicas: 2, when: 'Any' } }, /when.*AnyMetricFails/],
   ['a misspelt field', { behavior: { scaledown: {} } }, /spec\.behavior\.scaledown/],
 ].map(([what, fields, message]) => [what, JSON.parse(JSON.stringify({ ...GOOD_SPEC, ...fields })), message]);

@@ -20,6 +20,7 @@ export function outcomeOf(world, { result, snapshot, seed = 1 } = {}) {
     snapshot: {
       spec: world.settings,
       settings: world.settings,
+      windows: { open: [], untilMs: Infinity },
       target: { pods: Array.from({ length: from }, () => ({ state: 'serving', sinceMs: 0 })) },
       memory,
       measurements: [{ kind: 'measured', metric: metrics[0], desiredLoad, demand }],

@@ -29,14 +29,17 @@ const fields = z.object({
     .string()
     .max(64)
     .refine(isTimeZone, {
-      error: ({ input }) => `${JSON.stringify(input)} is an unknown time zone: write an IANA name, such as Europe/Berlin`,
+      error: ({ input }) =>
+        `${JSON.stringify(input)} is an unknown time zone: write an IANA name, such as Europe/Berlin`,
     })
     .optional()
     .describe('The IANA zone of days, start and end, such as Europe/Berlin. By default UTC.'),
   from: instant.describe('When a window that opens only once does so, such as 2027-11-26T07:00:00Z.'),
   until: instant.describe('When that window closes.'),
   minReplicas: whole(0, MAX_REPLICAS).optional().describe('The fewest replicas while it is open.'),
-  maxReplicas: whole(0, MAX_REPLICAS).optional().describe('The most replicas while it is open. 0 turns the target off.'),
+  maxReplicas: whole(0, MAX_REPLICAS)
+    .optional()
+    .describe('The most replicas while it is open. 0 turns the target off.'),
 });
 
 export type WindowSpec = z.output<typeof fields>;

@@ -34,7 +34,10 @@ export async function apply(context: Context, scaler: Scaler, snapshot: Snapshot
       dryRun: spec.dryRun,
       rival: cache.rivals.of(scaler),
       leads: context.leads(),
-      sameSpec: current?.uid === scaler.uid && current.generation === scaler.generation,
+      sameSpec:
+        current?.uid === scaler.uid &&
+        current.generation === scaler.generation &&
+        Date.now() < snapshot.windows.untilMs,
       cachesFresh: cache.problem(scaler.namespace, target.kind) === undefined,
       podsConfirmed,
       ageMs: Date.now() - observation.nowMs,

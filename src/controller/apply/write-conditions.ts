@@ -6,7 +6,7 @@ export interface WriteFacts {
   readonly dryRun: boolean;
   readonly rival?: Why;
   readonly leads: boolean;
-  /** Whether the scaler has the UID and generation that the decision was made for. */
+  /** Whether the scaler has the UID, generation and open windows that the decision was made for. */
   readonly sameSpec: boolean;
   readonly cachesFresh: boolean;
   /** False where a shrink needed the API server to confirm the cached pods, and it did not. */

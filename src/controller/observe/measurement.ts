@@ -45,7 +45,7 @@ export function measurementOf(
   const desiredLoad = metric.desiredLoad ?? settings.desiredLoad;
   const nowMs = Date.now();
   const hasOwnTarget = metric.desiredLoad !== undefined;
-  const demand = demandOf(reading, fleet, { ...settings, desiredLoad, hasOwnTarget }, nowMs);
+  const demand = demandOf(reading, fleet, { ...settings, desiredLoad, hasOwnTarget, idleLoad: metric.idleLoad }, nowMs);
   const flawed = (flaw: Flaw): Why =>
     why(flaw, {
       detail: flaw === 'StaleSample' ? staleAge(reading, maxSampleAgeSeconds, nowMs) : undefined,

@@ -1,7 +1,10 @@
+import { isPerPod } from '../../api/metric-spec.ts';
 import type { Why } from '../../api/reasons.ts';
-import { settingsOf } from '../../api/settings.ts';
+import { openWindowsAt, type OpenWindows } from '../../api/schedule/open-windows.ts';
+import { settingsAt } from '../../api/settings.ts';
 import type { ScalerSpec } from '../../api/spec.ts';
 import type { Observation } from '../../decision/decision.ts';
+import { START_UP_MS } from '../../decision/samples.ts';
 import { callsForChange } from '../../decision/sampling.ts';
 import type { Settings } from '../../decision/settings.ts';
 import type { Scaler } from '../cache/scalers.ts';
@@ -20,6 +23,8 @@ import { findTarget, type Target } from './target.ts';
 export interface Snapshot {
   readonly spec: ScalerSpec;
   readonly settings: Settings;
+  /** The windows behind the settings' bounds. */
+  readonly windows: OpenWindows;
   readonly target: Target;
   /** What was remembered, brought up to date. */
   readonly memory: Memory;
@@ -36,14 +41,17 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
   const { cache } = context;
   if (scaler.parsed.kind === 'invalid') return { reason: 'InvalidSpec', message: scaler.parsed.message };
   const { spec } = scaler.parsed;
-  const settings = settingsOf(spec);
+  const startMs = Date.now();
+  const settings = settingsAt(spec, startMs);
+  const windows = openWindowsAt(spec.schedules, startMs);
   const expectedReplicas = state.memory?.replicas ?? (scaler.status && lastKnownCount(scaler.status));
   const target = await findTarget(context, scaler, spec.scaleTargetRef, expectedReplicas);
   if ('reason' in target) return target;
 
   const { pods, group, firstOrdinal } = target;
   const { replicas, uid } = target.scale;
-  const remembered = state.memory?.uid === uid ? state.memory : recall(state.status, uid, Date.now());
+  const remembered =
+    state.memory?.uid === uid ? state.memory : recall(state.status, uid, Date.now(), settings.maxReplicas === 0);
   const { overwrittenReplicas, memory: counted } = afterCount(remembered, replicas, Date.now());
   const { memory, recordDamaged } = withLearner(afterPods(counted, target, Date.now()), spec, state.status);
   const fleet = fleetOf(target, memory, Date.now());
@@ -55,12 +63,16 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
   };
   let measurements = await measure(context, where, spec.metrics, settings, fleet);
   const rollingOut = cache.workloads.isRollingOut(uid);
+  const justWoke = memory.history.changes.some(({ from, timeMs }) => from === 0 && startMs - timeMs < START_UP_MS);
   const hasRival = (): boolean => cache.rivals.of(scaler) !== undefined;
   const observationNow = (): Observation => ({
     nowMs: Date.now(),
     replicas,
     demands: measurements.flatMap((each) => (each.kind === 'measured' ? [each.demand] : [])),
     failedMetrics: measurements.filter(({ kind }) => kind === 'failed').length,
+    awaitedMetrics: justWoke
+      ? measurements.filter(({ kind, metric }) => kind === 'failed' && isPerPod(metric)).length
+      : 0,
     unsafeRemovalOrder: hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal, rollingOut }),
     ownsZero: memory.ownsZero,
     pods: fleet.pods,
@@ -73,6 +85,7 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
   return {
     spec,
     settings,
+    windows,
     target,
     memory: { ...memory, trails: trails.length > 0 ? trails : undefined },
     measurements,

@@ -1,6 +1,7 @@
 /** Turns a round of reads into demand: from a sample to the fleet, and from one cycle to a window. */
 import type { MetricSpec } from '../../api/metric-spec.ts';
 import { why } from '../../api/reasons.ts';
+import { isWithinIdleLoad } from '../../decision/demand.ts';
 import type { Random } from '../../decision/random.ts';
 import type { ActivePod, Fleet } from '../../decision/samples.ts';
 import { errorOfTotal, extrapolate, withError } from '../../decision/sampling.ts';
@@ -75,13 +76,15 @@ function measureRound(
     { windowMs: metric.scrape.windowSeconds * 1000, periodMs },
   );
   const asked = samples.map((sample) => (sample?.load ?? 0) / measured.desiredLoad || 0);
+  const whole = withError(demand, errorOfTotal(asked, fleet.pods.length, settings.correctnessProbability));
+  const withinIdleLoad = isWithinIdleLoad(whole.podsForShrinking, { ...metric, desiredLoad: measured.desiredLoad });
   const capacity = amountOf(metric.scrape.capacity);
   const podsWithSample = Math.max(1, samples.filter(Boolean).length / share);
   return {
     ...measured,
     // Averaged like the load. One reading of each pod cannot tell an uneven load from noise.
     usage: { value: (capacity * demand.pods * measured.desiredLoad) / podsWithSample, valueIs: 'PerPod', capacity },
-    demand: withError(demand, errorOfTotal(asked, fleet.pods.length, settings.correctnessProbability)),
+    demand: { ...whole, withinIdleLoad },
     podsSampled: share < 1 ? pods.length : undefined,
     ...(errors.length > pods.length / 2 ? { problem: podProblem } : { note: podProblem?.message }),
     trail: { ...trail, levels },

@@ -1,7 +1,7 @@
 /** What keeps a scaler from doing its job, and what it only has to wait for. */
 import { metricName } from '../../api/metric-spec.ts';
 import { why, type Reason, type Why } from '../../api/reasons.ts';
-import type { Demand } from '../../decision/demand.ts';
+import { isIdle, type Demand } from '../../decision/demand.ts';
 import { START_UP_MS } from '../../decision/samples.ts';
 import type { Decided } from '../apply/apply.ts';
 import type { Pod } from '../cache/pod.ts';
@@ -117,8 +117,9 @@ export function unservedDemand({
   decision: { proposal },
 }: Decided): Problem | undefined {
   if (proposal.kind !== 'Hold' || proposal.reason !== 'ScalingDisabled' || spec.paused || spec.dryRun) return undefined;
-  const needed = Math.ceil(Math.max(0, ...observation.demands.map(({ podsForGrowing }) => podsForGrowing)) - 1e-9);
-  if (needed <= 0) return undefined;
+  const waiting = observation.demands.filter((demand) => !isIdle(demand));
+  const needed = Math.ceil(Math.max(0, ...waiting.map(({ podsForGrowing }) => podsForGrowing)) - 1e-9);
+  if (needed <= 0 || settings.maxReplicas === 0) return undefined;
   const { kind, name } = spec.scaleTargetRef;
   const replicas = Math.min(Math.max(needed, settings.minReplicas), settings.maxReplicas);
   return {

@@ -72,6 +72,7 @@ function headlineOf(status: ScalerStatus): string {
     targetUID,
     currentReplicas,
     lastScaleTime,
+    status.schedule?.open,
     metrics.map(({ reason }) => reason),
     conditions.map(({ type, status, reason }) =>
       type === 'ScalingLimited' || status === 'True' ? type : status + reason,

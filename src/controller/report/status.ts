@@ -19,6 +19,7 @@ import { budgetStatus } from './budget.ts';
 import { conditionsOf, conditionsWithout } from './conditions.ts';
 import { percent, roundDelta, roundLoad, roundProbability } from './numbers.ts';
 import { problemOfMetric } from './problems.ts';
+import { scheduleStatus } from './schedule.ts';
 
 export function statusAfter(before: ScalerStatus, generation: number, outcome: Outcome, nowMs: number): ScalerStatus {
   if (outcome.kind === 'undecided') {
@@ -62,6 +63,7 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
     chernoffDelta: band.chernoffDelta === undefined ? undefined : roundDelta(band.chernoffDelta),
     metrics: snapshot.measurements.map((measurement) => metricStatus(measurement, snapshot)),
     budget: budgetStatus(outcome),
+    schedule: scheduleStatus(snapshot.spec, snapshot.windows),
     lastScaleTime: result.kind === 'Scaled' ? timestamp(nowMs) : past.lastScaleTime,
     decisions,
     conditions: stamp(conditionsOf(outcome, change, decisions?.[0]), before, generation, nowMs),
@@ -84,6 +86,8 @@ function decisionsAfter(
 function recordOf({ snapshot, decision, seed, result }: Decided, nowMs: number): DecisionRecord {
   const { from, to, proposal, limitedBy, band, load } = decision;
   const { desiredLoad } = snapshot.settings;
+  const { open } = snapshot.windows;
+  const isBound = limitedBy === 'TooFewReplicas' || limitedBy === 'TooManyReplicas';
   const record = {
     time: timestamp(nowMs),
     from,
@@ -94,6 +98,7 @@ function recordOf({ snapshot, decision, seed, result }: Decided, nowMs: number):
     delta: roundDelta(band.delta),
     proposed: limitedBy && proposal.replicas,
     limitedBy,
+    windows: isBound && open.length > 0 ? open.map(({ name }) => name) : undefined,
     dryRun: result.kind === 'DryRun' || undefined,
   };
   if (proposal.kind !== 'Draw') return record;

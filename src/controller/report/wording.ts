@@ -26,6 +26,7 @@ export function describeChange(record: DecisionRecord): string {
   } else if (correctnessProbability < 1) {
     sentences.push('No count puts the load inside the band, so it was rounded up.');
   }
+  if (record.windows) sentences.push(`Open in spec.schedules: ${record.windows.join(', ')}.`);
   return sentences.join(' ');
 }
 
@@ -59,7 +60,10 @@ export function restraintOf(settings: Settings, { proposal, limitedBy, from, to 
       proposal.kind === 'Clamp' ? `The count was ${from}` : `The ${asker} asks for a count of ${proposal.replicas}`;
     return { reason: limitedBy, message: `${wish}, but ${limitOf(limitedBy, to)}.` };
   }
-  if (proposal.kind !== 'Hold' || ['InBand', 'NoDemand', 'NoMetrics', 'ScalingDisabled'].includes(proposal.reason)) {
+  if (
+    proposal.kind !== 'Hold' ||
+    ['InBand', 'NoDemand', 'ScheduledOff', 'NoMetrics', 'ScalingDisabled'].includes(proposal.reason)
+  ) {
     return undefined;
   }
   return held(proposal, settings);

@@ -11,7 +11,7 @@ import { afterUnconfirmedWrite, type Memory } from './memory.ts';
 const ZERO = 'ScaledToZero';
 
 export function zeroCondition(ownsZero: boolean): ConditionUpdate {
-  const message = 'This scaler takes the target to 0, and wakes it when demand returns.';
+  const message = 'This scaler takes the target to 0, and wakes it when demand returns or a schedule asks for pods.';
   return ownsZero
     ? { type: ZERO, status: 'True', reason: 'NoDemand', message }
     : { type: ZERO, status: 'False', ...why('NotScaledToZero') };
@@ -47,9 +47,12 @@ export function withIntent(
   return { ...before, ...counts, targetUID: memory.uid, decisions, lastScaleTime, conditions };
 }
 
-/** What the status tells of this target. The windows are not restored: only observed time fills them. */
-export function recall(status: ScalerStatus, uid: string, nowMs: number): Memory {
-  const fresh = { uid, history: EMPTY_HISTORY, unconfirmed: [], ownsZero: false, drawsAtCount: 0 };
+/**
+ * What the status tells of this target. The windows are not restored: only observed time fills them. A scaler that
+ * first meets its target while a schedule has it off takes the zero as its own, or the target would never come back.
+ */
+export function recall(status: ScalerStatus, uid: string, nowMs: number, isScheduledOff = false): Memory {
+  const fresh = { uid, history: EMPTY_HISTORY, unconfirmed: [], ownsZero: isScheduledOff, drawsAtCount: 0 };
   if (status.targetUID !== uid) return fresh;
   // Times are stored to the second. Rounding up errs towards holding.
   const decisions = (status.decisions ?? []).filter(({ dryRun }) => !dryRun);

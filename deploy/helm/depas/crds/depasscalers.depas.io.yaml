@@ -119,6 +119,96 @@ spec:
                   minimum: 1
                   maximum: 1000000
                   description: The most replicas.
+                schedules:
+                  description: >-
+                    Time windows that replace minReplicas, maxReplicas or both while they are open. Among open windows
+                    the highest minimum and the highest maximum win, and a minimum beats a maximum.
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        description: What the status calls this window.
+                      days:
+                        description: The days on which it opens. By default all.
+                        minItems: 1
+                        maxItems: 7
+                        type: array
+                        items:
+                          type: string
+                          enum:
+                            - Mon
+                            - Tue
+                            - Wed
+                            - Thu
+                            - Fri
+                            - Sat
+                            - Sun
+                      start:
+                        description: When it opens, such as "08:00".
+                        type: string
+                        maxLength: 16
+                        x-kubernetes-validations:
+                          - rule: self.matches('^([01][0-9]|2[0-3]):[0-5][0-9]$')
+                            message: write a time from "00:00" to "23:59", such as "08:00"
+                      end:
+                        description: When it closes. An end at or before start is on the next day.
+                        type: string
+                        maxLength: 16
+                        x-kubernetes-validations:
+                          - rule: self.matches('^([01][0-9]|2[0-3]):[0-5][0-9]$')
+                            message: write a time from "00:00" to "23:59", such as "08:00"
+                      timeZone:
+                        description: The IANA zone of days, start and end, such as Europe/Berlin. By default UTC.
+                        type: string
+                        maxLength: 64
+                      from:
+                        description: When a window that opens only once does so, such as 2027-11-26T07:00:00Z.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                      until:
+                        description: When that window closes.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                      minReplicas:
+                        description: The fewest replicas while it is open.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000
+                      maxReplicas:
+                        description: The most replicas while it is open. 0 turns the target off.
+                        type: integer
+                        minimum: 0
+                        maximum: 1000000
+                    required:
+                      - name
+                    x-kubernetes-validations:
+                      - rule: >-
+                          has(self.from) ? has(self.until) && !(has(self.start) || has(self.end) || has(self.days) ||
+                          has(self.timeZone)) : has(self.start) && has(self.end) && !has(self.until)
+                        message: write either start and end, with any days and timeZone, or only from and until
+                      - rule: '!has(self.from) || !has(self.until) || self.from < self.until'
+                        message: write an until that is later than from
+                        fieldPath: .until
+                      - rule: has(self.minReplicas) || has(self.maxReplicas)
+                        message: 'this window sets nothing: write minReplicas, maxReplicas or both'
+                      - rule: '!has(self.minReplicas) || !has(self.maxReplicas) || self.minReplicas <= self.maxReplicas'
+                        message: write a minReplicas that is at most maxReplicas
+                        fieldPath: .minReplicas
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                adoptZero:
+                  description: >-
+                    True: a scaler that can reach 0, by minReplicas or by a window, wakes the target from any 0. By
+                    default it wakes only from a 0 that it set.
+                  type: boolean
                 desiredLoad:
                   default: 0.7
                   description: >-
@@ -265,12 +355,12 @@ spec:
                   minimum: 0
                   maximum: 4294967295
                 fallback:
-                  description: Grows the fleet while every metric is failing. It never lowers the count.
+                  description: Grows the fleet while metrics are failing. It never lowers the count.
                   type: object
                   properties:
                     afterSeconds:
                       default: 60
-                      description: How long every metric must have been failing.
+                      description: How long the failure must have lasted.
                       type: integer
                       minimum: 0
                       maximum: 86400
@@ -279,6 +369,12 @@ spec:
                       minimum: 1
                       maximum: 1000000
                       description: The count to grow to, within maxReplicas.
+                    when:
+                      description: Whether one failing metric is enough. By default AllMetricsFail.
+                      type: string
+                      enum:
+                        - AllMetricsFail
+                        - AnyMetricFails
                   required:
                     - replicas
                 behavior:
@@ -415,6 +511,12 @@ spec:
                             messageExpression: >-
                               self >= 10.0 && self < 1000.0 ? 'desiredLoad is a fraction, not a percentage: for %s%%
                               write %s'.format([self, self / 100.0]) : ''
+                      idleLoad:
+                        description: >-
+                          For going to 0 and waking from it, this much work or less counts as none. It is the whole
+                          fleet's work, in units of one pod's capacity. By default 0.
+                        type: number
+                        minimum: 0
                       resource:
                         description: CPU or memory of each pod, from metrics.k8s.io.
                         type: object
@@ -921,6 +1023,14 @@ spec:
                 - rule: self.minReplicas > 0 || self.metrics.exists(m, m.type in ['Object', 'External', 'Prometheus'])
                   message: 'with no pods there is nothing to measure: add an Object, External or Prometheus metric, or write 1'
                   fieldPath: .minReplicas
+                - rule: >-
+                    !has(self.schedules) || self.metrics.exists(m, m.type in ['Object', 'External', 'Prometheus']) ||
+                    self.schedules.all(w, !has(w.minReplicas) || w.minReplicas > 0 || (has(w.maxReplicas) &&
+                    w.maxReplicas == 0))
+                  message: >-
+                    no metric could wake the target in a window with minReplicas 0: add an Object, External or
+                    Prometheus metric, or turn the target off with maxReplicas 0
+                  fieldPath: .schedules
                 - rule: '!has(self.band.delta) || self.band.delta < self.desiredLoad'
                   message: write a delta under desiredLoad; it is in units of load, so 5 points are 0.05
                   fieldPath: .band.delta
@@ -1089,6 +1199,49 @@ spec:
                     - sparePods
                     - observedHours
                     - startupSeconds
+                schedule:
+                  description: What spec.schedules asks for now, and next.
+                  type: object
+                  properties:
+                    open:
+                      type: array
+                      items:
+                        type: string
+                      description: The names of the open windows.
+                    minReplicas:
+                      type: integer
+                      description: The minimum in force.
+                    maxReplicas:
+                      type: integer
+                      description: The maximum in force.
+                    next:
+                      description: The next change, if there will be one.
+                      type: object
+                      properties:
+                        open:
+                          type: array
+                          items:
+                            type: string
+                          description: The names of the open windows.
+                        minReplicas:
+                          type: integer
+                          description: The minimum in force.
+                        maxReplicas:
+                          type: integer
+                          description: The maximum in force.
+                        time:
+                          type: string
+                          format: date-time
+                          description: When a window next opens or closes.
+                      required:
+                        - open
+                        - minReplicas
+                        - maxReplicas
+                        - time
+                  required:
+                    - open
+                    - minReplicas
+                    - maxReplicas
                 lastScaleTime:
                   description: When the scaler last changed the count.
                   type: string
@@ -1141,6 +1294,11 @@ spec:
                       limitedBy:
                         description: The limit that applied.
                         type: string
+                      windows:
+                        description: The open windows, where the limit was a minimum or maximum.
+                        type: array
+                        items:
+                          type: string
                       dryRun:
                         description: True if the change was not made.
                         type: boolean
