@@ -22,7 +22,7 @@ function simulating(days: number, peakReplicas: number): Promise<number> {
   const trace = generateTrace({ ...SAMPLE_SHAPE, days });
   const demand = new DemandCurve(trace, peakOf(trace) / (peakReplicas * contenders.scaler.desiredLoad), 'linear');
   const scenario = { demand, model: DEFAULT_MODEL, seed: 1 };
-  return cpuSeconds(() => forEachPolicy((name) => run(scenario, policyOf(name, contenders))));
+  return cpuSeconds(() => forEachPolicy(contenders, (name) => run(scenario, policyOf(name, contenders))));
 }
 
 function reading(days: number): Promise<number> {

@@ -30,6 +30,7 @@ export function addSimulate(program: Command, io: Io): void {
     .option('--max-unserved <share>', 'give depas a budget: the share of demand that may go unserved', share)
     .option('--score-after <duration>', 'leave the start of the trace out of the scores, such as 1d', seconds)
     .option('--headroom', 'give depas "headroom: Auto": spare pods, sized from recent rises in demand')
+    .option('--peers <k>', "add the paper's decentralized system, with k neighbours a node", wholeNumber(1, 10_000))
     .option('--runs <n>', 'repeat with the next seeds, and show the mean and the range', wholeNumber(1, 1000), 1)
     .option('--html <file>', 'also write a report with charts')
     .addOption(outputOption(['table', 'json', 'yaml']))

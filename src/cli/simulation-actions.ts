@@ -8,7 +8,7 @@ import { PAGE_RUNS, simulationPage } from '../html/simulation-page.ts';
 import { describeModel, describeTrace, scoreRows } from '../html/simulation-text.ts';
 import { costAgainst, unservedAgainst } from '../html/simulation-verdict.ts';
 import { compare } from '../simulator/compare.ts';
-import { POLICY_NAMES, policyOf } from '../simulator/contenders.ts';
+import { policyNamesOf, policyOf } from '../simulator/contenders.ts';
 import {
   offerBudget,
   recommend,
@@ -33,7 +33,8 @@ export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   refuseToOverwriteInput(flags);
   const { scenario, contenders } = inputs;
   const { desiredLoad, budget } = contenders.scaler;
-  const progress = startProgress(io.stderr, 'Simulating', runs * POLICY_NAMES.length + (html ? PAGE_RUNS : 0));
+  const names = policyNamesOf(contenders);
+  const progress = startProgress(io.stderr, 'Simulating', names.length * (runs + (html ? PAGE_RUNS : 0)));
   let done = 0;
   const onRun = (): void => progress.update(++done);
   const comparison = compare(scenario, contenders, runs, onRun);
@@ -41,16 +42,16 @@ export async function simulate(flags: SimulateFlags, io: Io): Promise<void> {
   progress.finish();
 
   if (flags.output !== 'table') {
-    const given = { desiredLoad, budget, scoreAfterSeconds: flags.scoreAfter, runs };
+    const given = { desiredLoad, budget, scoreAfterSeconds: flags.scoreAfter, neighbours: flags.peers, runs };
     const { policies, spread } = comparison;
     io.stdout.write(
       await formatData({ ...factsOf(inputs), ...given, policies, spread: runs > 1 ? spread : undefined }, flags.output),
     );
   } else {
-    const loads = POLICY_NAMES.map((name) =>
+    const loads = names.map((name) =>
       name === 'depas' && budget ? 'budget' : formatShare(policyOf(name, contenders).desiredLoad),
     );
-    const table = formatTable([['', ...POLICY_NAMES], ['Desired load', ...loads], ...scoreRows(comparison)]);
+    const table = formatTable([['', ...names], ['Desired load', ...loads], ...scoreRows(comparison)]);
     const kept = budget ? `\ndepas left ${unservedAgainst(comparison.policies.depas, budget)}.\n` : '';
     io.stdout.write(`${describe(inputs)}\n${table}${kept}`);
   }

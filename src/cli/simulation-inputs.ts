@@ -14,6 +14,7 @@ import { atDesiredLoad, type Contenders } from '../simulator/contenders.ts';
 import { DemandCurve } from '../simulator/demand-curve.ts';
 import { defaultHpa } from '../simulator/hpa/settings.ts';
 import type { Model } from '../simulator/model.ts';
+import { describePeers } from '../simulator/peers/policy.ts';
 import type { Scenario } from '../simulator/run.ts';
 import { subjectOf, type Subject } from '../simulator/subject.ts';
 import { generateTrace, SAMPLE_SHAPE } from '../traces/generate.ts';
@@ -24,6 +25,8 @@ import type { Io } from './io.ts';
 import { MAX_PEAK_REPLICAS, type SimulateFlags, type SimulationFlags } from './simulation-options.ts';
 
 const SAMPLE_PEAK_REPLICAS = 600;
+/** Nodes times neighbours. Each link takes memory, and time in every round. */
+const MOST_LINKS = 2_000_000;
 const MOST_NAMED_SERIES = 10;
 
 export interface SimulationInputs {
@@ -61,7 +64,7 @@ export async function loadInputs(flags: SimulationFlags, io: Io): Promise<Simula
 export function withSimulateFlags(inputs: SimulationInputs, flags: SimulateFlags, io: Io): SimulationInputs {
   const { contenders, scenario } = inputs;
   const { scaler } = contenders;
-  const { maxUnserved = scaler.budget?.maxUnserved, scoreAfter } = flags;
+  const { maxUnserved = scaler.budget?.maxUnserved, scoreAfter, peers: neighbours } = flags;
   const budget =
     maxUnserved === undefined ? undefined : { ...scaler.budget, maxUnserved, maxLoad: scenario.model.maxLoad ?? 1 };
   const model = { ...scenario.model, maxLoad: budget?.maxLoad ?? scenario.model.maxLoad };
@@ -72,13 +75,24 @@ export function withSimulateFlags(inputs: SimulationInputs, flags: SimulateFlags
     );
   }
   const notes = budget ? budgetCautions(budget, model, scoreAfterMs) : [];
+  if (neighbours !== undefined) {
+    checkLinks(inputs, neighbours);
+    notes.push(describePeers(scaler, model, neighbours));
+  }
   tell(notes, io);
   return {
     ...inputs,
-    contenders: { ...contenders, scaler: { ...scaler, budget, headroom: flags.headroom ? 'Auto' : scaler.headroom } },
+    contenders: { ...contenders, neighbours, scaler: { ...scaler, budget, headroom: flags.headroom ? 'Auto' : scaler.headroom } },
     scenario: { ...scenario, model, scoreAfterMs },
     notes: [...inputs.notes, ...notes],
   };
+}
+
+function checkLinks({ trace, capacity, contenders: { scaler } }: SimulationInputs, neighbours: number): void {
+  const needed = Math.round(peakOf(trace) / capacity / scaler.desiredLoad);
+  const nodes = Math.min(scaler.maxReplicas, Math.max(scaler.minReplicas, needed));
+  if (nodes * Math.min(nodes, neighbours) <= MOST_LINKS) return;
+  throw new InputError(`--peers can be at most ${Math.floor(MOST_LINKS / nodes)} for a peak of ${nodes} replicas.`);
 }
 
 function budgetCautions({ maxLoad }: Budget, { metric, saturation = Infinity }: Model, scoreAfterMs = 0): string[] {

@@ -32,6 +32,7 @@ export interface SimulateFlags extends SimulationFlags {
   readonly headroom?: true;
   readonly maxUnserved?: number;
   readonly scoreAfter?: number;
+  readonly peers?: number;
   readonly runs: number;
   readonly html?: string;
   readonly output: string;

@@ -1,5 +1,5 @@
 import { matchingHpa, sweep, type Comparison } from '../simulator/compare.ts';
-import { forEachPolicy, POLICY_NAMES, policyOf, type Contenders, type PolicyName } from '../simulator/contenders.ts';
+import { entriesOf, forEachPolicy, policyNamesOf, policyOf, type Contenders, type PerPolicy, type PolicyName } from '../simulator/contenders.ts';
 import { servedLoadOf } from '../simulator/model.ts';
 import type { Scenario } from '../simulator/run.ts';
 import { candidateLoads, type Outcome } from '../simulator/search.ts';
@@ -12,10 +12,10 @@ import { verdictOf } from './simulation-verdict.ts';
 
 /** As shares of the most that a pod can serve. */
 const SWEPT_LOADS = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
-const LABELS: Record<PolicyName, string> = { depas: 'depas', paper: 'Paper', hpa: 'HPA' };
+const LABELS: Record<PolicyName, string> = { depas: 'depas', paper: 'Paper', hpa: 'HPA', peers: 'Peers' };
 
-/** The runs that a page adds to those of the comparison. */
-export const PAGE_RUNS = (SWEPT_LOADS.length + 1) * POLICY_NAMES.length;
+/** The runs that a page adds to those of the comparison, for each policy. */
+export const PAGE_RUNS = SWEPT_LOADS.length + 1;
 
 export interface PolicyData {
   readonly name: PolicyName;
@@ -52,7 +52,7 @@ export function simulationPage(simulation: Simulation, comparison: Comparison, o
   const wanted = SWEPT_LOADS.map((share) => Math.round(100 * share * servedLoadOf(scenario.model)) / 100);
   const loads = allowed.filter((load) => wanted.includes(load));
   const outcomes = sweep(scenario, contenders, loads, onRun);
-  const timelines = forEachPolicy((name) => {
+  const timelines = forEachPolicy(contenders, (name) => {
     onRun();
     return timelineOf(scenario, policyOf(name, contenders));
   });
@@ -61,12 +61,13 @@ export function simulationPage(simulation: Simulation, comparison: Comparison, o
     startSeconds: (trace.timesMs[0] ?? 0) / 1000,
     intervalSeconds: intervalMs / 1000,
     unit: trace.unit,
-    policies: POLICY_NAMES.map((name) => policyData(name, timelines[name], outcomes[name], capacity)),
+    policies: entriesOf(timelines).map(([name, timeline]) => policyData(name, timeline, outcomes[name] ?? [], capacity)),
   };
   const title = trace.generated ? 'Simulation of a generated trace' : `Simulation of ${trace.name}`;
   const matched = matchingHpa(scenario, contenders, comparison.policies.depas.unservedShare);
   const verdict = verdictOf(comparison, contenders.scaler.budget, matched);
-  const body = markup`${heading(title, verdict, simulation)}${charts(intervalMs)}${tables(comparison, outcomes)}`;
+  const names = policyNamesOf(contenders);
+  const body = markup`${heading(title, verdict, simulation)}${charts(names, intervalMs)}${tables(names, comparison, outcomes)}`;
   return { title, body, data, script: 'simulation' };
 }
 
@@ -104,8 +105,8 @@ function heading(
     ${notes.map((note) => markup`<p class="note">${note}</p>`)}`;
 }
 
-function charts(intervalMs: number): Markup {
-  const choices = POLICY_NAMES.map(
+function charts(names: PolicyName[], intervalMs: number): Markup {
+  const choices = names.map(
     (name) => markup`<label><input type="radio" name="policy" value="${name}"> ${LABELS[name]}</label> `,
   );
   return markup`
@@ -125,26 +126,26 @@ function charts(intervalMs: number): Markup {
     </section>`;
 }
 
-function tables(comparison: Comparison, outcomes: Record<PolicyName, Outcome[]>): Markup {
+function tables(names: PolicyName[], comparison: Comparison, outcomes: PerPolicy<Outcome[]>): Markup {
   const cell = ({ scores }: Outcome): string => `${formatCount(scores.podHours)}, ${formatShare(scores.unservedShare)}`;
   const sweepRows = outcomes.depas.map(({ desiredLoad }, index) => [
     formatShare(desiredLoad),
-    ...POLICY_NAMES.flatMap((name) => outcomes[name].slice(index, index + 1).map(cell)),
+    ...entriesOf(outcomes).flatMap(([, swept]) => swept.slice(index, index + 1).map(cell)),
   ]);
   return markup`
     <div class="columns">
-      <section><h2>Scores</h2>${table('scores', 'Score', scoreRows(comparison))}</section>
+      <section><h2>Scores</h2>${table('scores', 'Score', names, scoreRows(comparison))}</section>
       <section>
         <h2>Cost against unserved demand</h2>
         <p class="note">Each point is one fixed desired load. Lower and further left is better.</p>
         <div id="cost"></div>
-        <details><summary>Pod-hours and unserved demand</summary>${table('sweep', 'Desired load', sweepRows)}</details>
+        <details><summary>Pod-hours and unserved demand</summary>${table('sweep', 'Desired load', names, sweepRows)}</details>
       </section>
     </div>`;
 }
 
-function table(id: string, corner: string, rows: readonly string[][]): Markup {
-  const headings = [corner, ...POLICY_NAMES.map((name) => LABELS[name])].map((text) => markup`<th>${text}</th>`);
+function table(id: string, corner: string, names: PolicyName[], rows: readonly string[][]): Markup {
+  const headings = [corner, ...names.map((name) => LABELS[name])].map((text) => markup`<th>${text}</th>`);
   const body = rows.map((cells) => markup`<tr>${cells.map((text) => markup`<td>${text}</td>`)}</tr>`);
   return markup`<table id="${id}"><thead><tr>${headings}</tr></thead><tbody>${body}</tbody></table>`;
 }

@@ -1,6 +1,6 @@
 /** The words and numbers that the terminal and the HTML report share. */
 import type { Comparison } from '../simulator/compare.ts';
-import { POLICY_NAMES } from '../simulator/contenders.ts';
+import { entriesOf } from '../simulator/contenders.ts';
 import { servedLoadOf } from '../simulator/model.ts';
 import type { Scenario } from '../simulator/run.ts';
 import { SCORE_NAMES, type Scores } from '../simulator/scores.ts';
@@ -24,9 +24,9 @@ const SCORES: Record<keyof Scores, readonly [label: string, format: (value: numb
 export function scoreRows({ policies, spread }: Comparison): string[][] {
   return SCORE_NAMES.map((score) => {
     const [label, format] = SCORES[score];
-    const cells = POLICY_NAMES.map((name) => {
-      const [min, max] = [format(spread[name][score].min), format(spread[name][score].max)];
-      return format(policies[name][score]) + (min === max ? '' : ` (${min} to ${max})`);
+    const cells = entriesOf(spread).map(([name, ranges]) => {
+      const [min, max] = [format(ranges[score].min), format(ranges[score].max)];
+      return format(policies[name]?.[score] ?? NaN) + (min === max ? '' : ` (${min} to ${max})`);
     });
     return [label, ...cells];
   });

@@ -1,5 +1,5 @@
-/** Runs the three policies side by side. */
-import { atDesiredLoad, forEachPolicy, policyOf, type Contenders, type PolicyName } from './contenders.ts';
+/** Runs the policies side by side. */
+import { atDesiredLoad, forEachPolicy, policyOf, type Contenders, type PerPolicy } from './contenders.ts';
 import { run, type Scenario } from './run.ts';
 import { SCORE_NAMES, type Scores } from './scores.ts';
 import { candidateLoads, highestWithinBudget, type Outcome } from './search.ts';
@@ -9,22 +9,23 @@ const LEAST_MATCHING_LOAD = 0.1;
 
 export interface Comparison {
   /** The mean over the runs. */
-  readonly policies: Record<PolicyName, Scores>;
-  readonly spread: Record<PolicyName, Record<keyof Scores, { readonly min: number; readonly max: number }>>;
+  readonly policies: PerPolicy<Scores>;
+  readonly spread: PerPolicy<Record<keyof Scores, { readonly min: number; readonly max: number }>>;
 }
 
 /** Run i takes the scenario's seed plus i, so that any one of them can be repeated alone. */
 export function compare(scenario: Scenario, contenders: Contenders, runs: number, onRun: () => void): Comparison {
-  const results = forEachPolicy((name) =>
+  const results = forEachPolicy(contenders, (name) =>
     Array.from({ length: runs }, (_, index) => {
       const scores = run({ ...scenario, seed: scenario.seed + index }, policyOf(name, contenders));
       onRun();
       return scores;
     }),
   );
-  const summarize = <T>(summary: (values: number[]) => T): Record<PolicyName, Record<keyof Scores, T>> =>
-    forEachPolicy((name) => {
-      const entries = SCORE_NAMES.map((score) => [score, summary(results[name].map((scores) => scores[score]))]);
+  const summarize = <T>(summary: (values: number[]) => T): PerPolicy<Record<keyof Scores, T>> =>
+    forEachPolicy(contenders, (name) => {
+      const all = results[name] ?? [];
+      const entries = SCORE_NAMES.map((score) => [score, summary(all.map((scores) => scores[score]))]);
       return Object.fromEntries(entries) as Record<keyof Scores, T>;
     });
   return {
@@ -47,9 +48,9 @@ export function sweep(
   contenders: Contenders,
   loads: readonly number[],
   onRun: () => void,
-): Record<PolicyName, Outcome[]> {
+): PerPolicy<Outcome[]> {
   const fixed = { ...contenders, scaler: { ...contenders.scaler, budget: undefined } };
-  return forEachPolicy((name) =>
+  return forEachPolicy(contenders, (name) =>
     loads.map((desiredLoad) => {
       const scores = run(scenario, policyOf(name, atDesiredLoad(fixed, desiredLoad)));
       onRun();

@@ -3,15 +3,23 @@ import type { Settings } from '../decision/settings.ts';
 import { depasPolicy, paperPolicy } from './depas-policy.ts';
 import { hpaPolicy } from './hpa/policy.ts';
 import { defaultHpa, type HpaSettings } from './hpa/settings.ts';
+import { peersPolicy } from './peers/policy.ts';
 import type { Policy } from './policy.ts';
 
-export const POLICY_NAMES = ['depas', 'paper', 'hpa'] as const;
-export type PolicyName = (typeof POLICY_NAMES)[number];
+export interface PerPolicy<T> {
+  readonly depas: T;
+  readonly paper: T;
+  readonly hpa: T;
+  readonly peers?: T;
+}
+export type PolicyName = keyof PerPolicy<unknown>;
 
 /** The settings under comparison. The paper's algorithm takes its own from the scaler's. */
 export interface Contenders {
   readonly scaler: Settings;
   readonly hpa: HpaSettings;
+  /** Of each node in the paper's decentralized system, which runs only if this is given. */
+  readonly neighbours?: number;
 }
 
 /** A scaler with the defaults that ship, and no bound worth the name. */
@@ -19,7 +27,8 @@ export function defaultSpec(): ScalerSpec {
   return scalerSpec.parse({ scaleTargetRef: { name: 'web' }, maxReplicas: MAX_REPLICAS });
 }
 
-export function policyOf(name: PolicyName, { scaler, hpa }: Contenders): Policy {
+export function policyOf(name: PolicyName, { scaler, hpa, neighbours = 0 }: Contenders): Policy {
+  if (name === 'peers') return peersPolicy(scaler, neighbours);
   return name === 'hpa' ? hpaPolicy(hpa) : name === 'paper' ? paperPolicy(scaler) : depasPolicy(scaler);
 }
 
@@ -27,10 +36,18 @@ export function withDefaultHpa(scaler: Settings): Contenders {
   return { scaler, hpa: defaultHpa(scaler) };
 }
 
-export function atDesiredLoad({ scaler, hpa }: Contenders, desiredLoad: number): Contenders {
-  return { scaler: { ...scaler, desiredLoad }, hpa: { ...hpa, desiredLoad } };
+export function atDesiredLoad({ scaler, hpa, neighbours }: Contenders, desiredLoad: number): Contenders {
+  return { scaler: { ...scaler, desiredLoad }, hpa: { ...hpa, desiredLoad }, neighbours };
 }
 
-export function forEachPolicy<T>(valueOf: (name: PolicyName) => T): Record<PolicyName, T> {
-  return { depas: valueOf('depas'), paper: valueOf('paper'), hpa: valueOf('hpa') };
+export function policyNamesOf({ neighbours }: Contenders): PolicyName[] {
+  return neighbours === undefined ? ['depas', 'paper', 'hpa'] : ['depas', 'paper', 'hpa', 'peers'];
+}
+
+export function forEachPolicy<T>(contenders: Contenders, valueOf: (name: PolicyName) => T): PerPolicy<T> {
+  return Object.fromEntries(policyNamesOf(contenders).map((name) => [name, valueOf(name)])) as Record<PolicyName, T>;
+}
+
+export function entriesOf<T>(values: PerPolicy<T>): [PolicyName, T][] {
+  return Object.entries(values) as [PolicyName, T][];
 }

@@ -25,6 +25,10 @@ export class SimulatedFleet {
     return this.#starting[0]?.sinceMs ?? Infinity;
   }
 
+  remove(serving: number): void {
+    this.serving.length -= serving;
+  }
+
   scale(replicas: number, nowMs: number): void {
     if (replicas < this.serving.length) this.serving.length = replicas;
     if (replicas < this.replicas) this.#starting.length = replicas - this.serving.length;

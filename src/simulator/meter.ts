@@ -110,16 +110,18 @@ function fill(samples: readonly PodSample[], start: number, end: number, load: n
 }
 
 /** A search makes many runs with one table, which takes longer to fill than a short run does. */
-let lastTable: { readonly deviation: number; readonly factors: Float64Array } | undefined;
+const tables = new Map<number, Float64Array>();
 
 /** Log-normal, so never negative, and scaled to a mean of 1, so that noise adds no demand. */
-function noiseFactors(deviation: number): Float64Array {
-  if (lastTable?.deviation === deviation) return lastTable.factors;
+export function noiseFactors(deviation: number): Float64Array {
+  const known = tables.get(deviation);
+  if (known !== undefined) return known;
   const random = seededRandom(0);
   const sigma = Math.sqrt(Math.log1p(deviation ** 2));
   const normal = (): number => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   const factors = Float64Array.from({ length: NOISE_FACTORS }, () => Math.exp(sigma * normal()));
   const mean = factors.reduce((sum, factor) => sum + factor, 0) / NOISE_FACTORS;
-  lastTable = { deviation, factors: factors.map((factor) => factor / mean) };
-  return lastTable.factors;
+  const table = factors.map((factor) => factor / mean);
+  tables.set(deviation, table);
+  return table;
 }

@@ -1,5 +1,6 @@
 import type { ActivePod, MetricSamples } from '../decision/samples.ts';
 import type { Random } from '../decision/random.ts';
+import type { Model } from './model.ts';
 
 /** What an autoscaler sees in one cycle. */
 export interface View {
@@ -12,6 +13,8 @@ export interface View {
 
 export interface Verdict {
   readonly replicas: number;
+  /** Serving pods that remove themselves, even while others start. `replicas` is without them. */
+  readonly leaving?: number;
   /** The loads between which the policy would have held. */
   readonly bandLow: number;
   readonly bandHigh: number;
@@ -23,6 +26,8 @@ export interface Policy {
   readonly minReplicas: number;
   readonly maxReplicas: number;
   readonly periodSeconds: number;
+  /** What the policy reads, if not the model's metric. */
+  readonly metric?: Model['metric'];
   /** Begins a run with no memory, and returns its cycle. */
-  start(random: Random): (view: View) => Verdict;
+  start(random: Random, model: Model): (view: View) => Verdict;
 }

@@ -27,15 +27,17 @@ export function run(scenario: Scenario, policy: Policy, onStep?: (step: Step) =>
   const firstReplicas = Math.min(policy.maxReplicas, Math.max(policy.minReplicas, needed));
 
   const fleet = new SimulatedFleet(firstReplicas, model.startupSeconds);
-  const meter = new Meter(model, seededRandom(mixSeed(seed, 0)));
-  const cycle = policy.start(seededRandom(mixSeed(seed, 1)));
+  const meter = new Meter({ ...model, metric: policy.metric ?? model.metric }, seededRandom(mixSeed(seed, 0)));
+  const cycle = policy.start(seededRandom(mixSeed(seed, 1)), model);
   const scorer = new Scorer(policy.desiredLoad, servedLoadOf(model), firstReplicas, scoreAfterMs);
   meter.record(-Infinity, part.fromMs, firstDemand, firstReplicas);
 
   for (let nowMs = part.fromMs; nowMs < part.toMs;) {
     const pods = fleet.serving;
     const view = { nowMs, replicas: fleet.replicas, pods, metric: meter.read(nowMs, pods) };
-    const { replicas, bandLow, bandHigh } = cycle(view);
+    const { replicas, leaving = 0, bandLow, bandHigh } = cycle(view);
+    fleet.remove(leaving);
+    scorer.addReplaced(nowMs, Math.min(leaving, Math.max(0, replicas - fleet.replicas)));
     fleet.scale(replicas, nowMs);
 
     const nextCycleMs = Math.min(nowMs + periodMs, part.toMs);

@@ -74,6 +74,11 @@ export class Scorer {
     }
   }
 
+  /** Pods that start as others leave, which the count does not show. */
+  addReplaced(nowMs: number, pods: number): void {
+    if (nowMs >= this.#startMs) this.#podStarts += pods;
+  }
+
   scores(): Scores {
     const sum = this.#sum;
     return {

@@ -61,6 +61,16 @@ describe('simulate', () => {
     expect(policies).toMatchObject({ depas: steady, paper: steady, hpa: steady });
   });
 
+  test('--peers adds a policy, changes no other, and refuses more links than it can hold', async () => {
+    const { peers, ...others } = (await json('simulate', ...WAVE, '--peers', '8')).policies;
+    expect(others).toEqual((await json('simulate', ...WAVE)).policies);
+    expect(peers.podHours / others.paper.podHours).toBeCloseTo(1, 0);
+    expect((await depas(['simulate', ...WAVE, '--peers', '8'])).stdout).toMatch(/hpa +peers\n/);
+    const { status, stderr } = await depas(['simulate', ...FLAT, '--peak-replicas', '50000', '--peers', '41']);
+    expect(status).not.toBe(0);
+    expect(stderr).toContain('--peers can be at most 40 for a peak of 50000 replicas.');
+  });
+
   test('--peak-replicas sizes the fleet at the desired load', async () => {
     expect(await podHours('--peak-replicas', '30', '--desired-load', '80%')).toEqual([30, 30, 30]);
   });

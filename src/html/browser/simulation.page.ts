@@ -5,7 +5,7 @@ import { drawChart, shadeOf, type ChartData, type ChartSpec, type Colour } from 
 import { byId, pageData } from './dom.ts';
 import './simulation.css';
 
-const COLOURS: Record<PolicyData['name'], Colour> = { depas: 'blue', paper: 'green', hpa: 'orange' };
+const COLOURS: Record<PolicyData['name'], Colour> = { depas: 'blue', paper: 'green', hpa: 'orange', peers: 'purple' };
 /** A logarithmic axis has no zero. */
 const LEAST_SHARE = 1e-6;
 
