@@ -82,7 +82,11 @@ export function withSimulateFlags(inputs: SimulationInputs, flags: SimulateFlags
   tell(notes, io);
   return {
     ...inputs,
-    contenders: { ...contenders, neighbours, scaler: { ...scaler, budget, headroom: flags.headroom ? 'Auto' : scaler.headroom } },
+    contenders: {
+      ...contenders,
+      neighbours,
+      scaler: { ...scaler, budget, headroom: flags.headroom ? 'Auto' : scaler.headroom },
+    },
     scenario: { ...scenario, model, scoreAfterMs },
     notes: [...inputs.notes, ...notes],
   };

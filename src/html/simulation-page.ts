@@ -1,5 +1,13 @@
 import { matchingHpa, sweep, type Comparison } from '../simulator/compare.ts';
-import { entriesOf, forEachPolicy, policyNamesOf, policyOf, type Contenders, type PerPolicy, type PolicyName } from '../simulator/contenders.ts';
+import {
+  entriesOf,
+  forEachPolicy,
+  policyNamesOf,
+  policyOf,
+  type Contenders,
+  type PerPolicy,
+  type PolicyName,
+} from '../simulator/contenders.ts';
 import { servedLoadOf } from '../simulator/model.ts';
 import type { Scenario } from '../simulator/run.ts';
 import { candidateLoads, type Outcome } from '../simulator/search.ts';
@@ -61,7 +69,9 @@ export function simulationPage(simulation: Simulation, comparison: Comparison, o
     startSeconds: (trace.timesMs[0] ?? 0) / 1000,
     intervalSeconds: intervalMs / 1000,
     unit: trace.unit,
-    policies: entriesOf(timelines).map(([name, timeline]) => policyData(name, timeline, outcomes[name] ?? [], capacity)),
+    policies: entriesOf(timelines).map(([name, timeline]) =>
+      policyData(name, timeline, outcomes[name] ?? [], capacity),
+    ),
   };
   const title = trace.generated ? 'Simulation of a generated trace' : `Simulation of ${trace.name}`;
   const matched = matchingHpa(scenario, contenders, comparison.policies.depas.unservedShare);
