@@ -5,7 +5,7 @@ import { Command } from 'commander';
 import { wholeNumber } from '../src/cli/arguments.ts';
 import { messageOf } from '../src/message-of.ts';
 import { measure, type Run } from './cluster/measure.ts';
-import { openReplay } from './cluster/replay/stage.ts';
+import { openReplay } from './cluster/replay-stage.ts';
 import { formatRuns } from './cluster/report.ts';
 import { openSandbox } from './cluster/sandbox-stage.ts';
 import { PERIOD_SECONDS, SCENARIOS, type Scenario } from './cluster/scenarios.ts';

@@ -4,6 +4,7 @@ import { OPERATOR_ACCOUNT } from './install.ts';
 import { parsePoints, type Point } from './metrics/exposition.ts';
 import type { Child, Exit } from './process/child.ts';
 import { LOOPBACK } from './process/ports.ts';
+import type { Workspace } from './process/workspace.ts';
 import { repositoryPath } from './repository.ts';
 import type { Sandbox } from './sandbox.ts';
 import type { Labels } from './selector.ts';
@@ -107,12 +108,17 @@ function builtCommand(): [string, string] {
   return [process.execPath, bundle];
 }
 
+/** Starts the operator against any API server, and waits for nothing. */
+export function spawnOperatorIn(workspace: Workspace, kubeconfig: string, options: OperatorOptions = {}): Operator {
+  const [program, ...first] = options.command ?? builtCommand();
+  const own = ['operator', '--kubeconfig', kubeconfig, '--http-address', `${LOOPBACK}:0`, ...(options.args ?? [])];
+  return new Operator(workspace.spawn(program, [...first, ...own], { name: 'the operator', env: options.env }));
+}
+
 /** Starts the operator and waits for nothing, as a test of a failing start needs. */
 export async function spawnOperator(sandbox: Sandbox, options: OperatorOptions = {}): Promise<Operator> {
-  const [program, ...first] = options.command ?? builtCommand();
   const kubeconfig = options.kubeconfig ?? (await sandbox.kubeconfigFor(OPERATOR_ACCOUNT));
-  const own = ['operator', '--kubeconfig', kubeconfig, '--http-address', `${LOOPBACK}:0`, ...(options.args ?? [])];
-  return new Operator(sandbox.workspace.spawn(program, [...first, ...own], { name: 'the operator', env: options.env }));
+  return spawnOperatorIn(sandbox.workspace, kubeconfig, options);
 }
 
 /** Starts the operator and waits until it is ready. `installDepas` comes first. */

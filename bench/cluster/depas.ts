@@ -1,6 +1,5 @@
 import { parsePoints } from '../../sandbox/metrics/exposition.ts';
-import { Operator } from '../../sandbox/operator.ts';
-import { LOOPBACK } from '../../sandbox/process/ports.ts';
+import { spawnOperatorIn } from '../../sandbox/operator.ts';
 import type { Workspace } from '../../sandbox/process/workspace.ts';
 import { repositoryPath } from '../../sandbox/repository.ts';
 import type { Autoscaler, Punctuality } from './stage.ts';
@@ -14,8 +13,8 @@ export async function startDepas(
   node: string,
   kubeconfig: string,
 ): Promise<Omit<Autoscaler, 'requests'>> {
-  const args = ['operator', '--leader-elect', '--kubeconfig', kubeconfig, '--http-address', `${LOOPBACK}:0`];
-  const operator = new Operator(workspace.spawn(node, [repositoryPath('dist/depas.js'), ...args], { name: 'depas' }));
+  const command = [node, repositoryPath('dist/depas.js')] as const;
+  const operator = spawnOperatorIn(workspace, kubeconfig, { command, args: ['--leader-elect'] });
   await operator.process.waitFor(() => operator.get('/readyz'), {
     until: ({ status }) => status === 200,
     timeoutSeconds: 600,

@@ -27,7 +27,7 @@ spec:
   maxReplicas: 1000
   desiredLoad: 0.7
   correctnessProbability: 0.99
-  periodSeconds: 2
+  periodSeconds: 1
   behavior:
     scaleDown:
-      stabilizationWindowSeconds: 8
+      stabilizationWindowSeconds: 3

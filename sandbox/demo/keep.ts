@@ -2,21 +2,24 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import type { Sandbox } from '../sandbox.ts';
+import type { StoredScaler } from '../../src/api/scaler.ts';
+import { follow } from '../follow.ts';
+import { scalersPath } from '../manifests.ts';
 import { repositoryPath } from '../repository.ts';
-import type { Demo } from './demo.ts';
+import type { Board } from './board.ts';
+import { WEB } from './cluster.ts';
+import type { RealCluster } from './real.ts';
 
 const MAX_DEMAND_CORES = 10_000;
 
 const quoted = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
 
-/** A folder with kubectl and its depas plugin. kubectl keeps its cache there, not in the user's home. */
-function installCommands({ workspace, controlPlane }: Sandbox): string {
+/** A folder with kubectl, helm and depas. The first two keep their cache there, not in the user's home. */
+function installCommands({ workspace, controlPlane }: RealCluster['sandbox']): string {
   const folder = dirname(workspace.path('kubectl'));
-  const commands = {
-    kubectl: ['env', `KUBECACHEDIR=${join(folder, 'cache')}`, controlPlane.binary, 'kubectl'],
-    'kubectl-depas': [process.execPath, repositoryPath('dist/depas.js')],
-  };
+  const client = ['env', `KUBECACHEDIR=${join(folder, 'cache')}`, controlPlane.binary];
+  const depas = [process.execPath, repositoryPath('dist/depas.js')];
+  const commands = { kubectl: [...client, 'kubectl'], helm: [...client, 'helm'], depas, 'kubectl-depas': depas };
   for (const [name, words] of Object.entries(commands)) {
     writeFileSync(join(folder, name), `#!/bin/sh\nexec ${words.map(quoted).join(' ')} "$@"\n`, { mode: 0o700 });
   }
@@ -24,9 +27,13 @@ function installCommands({ workspace, controlPlane }: Sandbox): string {
 }
 
 /** Hands the cluster to the user, until Ctrl-C. */
-export async function keep(sandbox: Sandbox, demo: Demo, write: (text: string) => void): Promise<void> {
+export async function keep(cluster: RealCluster, board: Board): Promise<void> {
+  const { sandbox } = cluster;
   const interrupted = once(process, 'SIGINT');
-  write(`
+  await follow<StoredScaler>(sandbox.api, `${scalersPath(WEB.namespace)}?fieldSelector=metadata.name=${WEB.name}`, {
+    changed: ({ status }) => board.show(status),
+  });
+  board.write(`
 The cluster stays up until Ctrl-C. In another terminal:
 
   export KUBECONFIG=${quoted(sandbox.kubeconfig)}
@@ -34,12 +41,17 @@ The cluster stays up until Ctrl-C. In another terminal:
   kubectl get depas
   kubectl depas explain web
 
+You can try the README's install with helm, too. No container runs in this cluster, so it is still the
+demo's operator that serves every DepasScaler.
+
 To move the demand, type a number of cores here and press Enter.
 `);
   const lines = createInterface({ input: process.stdin }).on('line', (line) => {
     const cores = line.trim() === '' ? NaN : Number(line);
-    if (cores >= 0 && cores <= MAX_DEMAND_CORES) demo.setDemand(cores);
-    else write(`Type a number of cores from 0 to ${MAX_DEMAND_CORES}, such as 100.\n`);
+    if (cores >= 0 && cores <= MAX_DEMAND_CORES) {
+      board.say(`Demand: ${cores} cores.`);
+      cluster.setDemand(cores);
+    } else board.write(`Type a number of cores from 0 to ${MAX_DEMAND_CORES}, such as 100.\n`);
   });
   await interrupted;
   lines.close();

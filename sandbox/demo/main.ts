@@ -1,43 +1,47 @@
 import { Command } from 'commander';
 import { messageOf } from '../../src/message-of.ts';
-import { compile } from '../compile.ts';
-import { startSandbox } from '../sandbox.ts';
-import { startDemo } from './demo.ts';
-import { keep } from './keep.ts';
-import { STEPS } from './steps.ts';
+import { Board } from './board.ts';
+import { openEmbedded } from './embedded.ts';
+import { play } from './script.ts';
 
-const POD_START_SECONDS = 2;
-const LEGEND = `
-LOAD is the measured demand over the replicas, of one core each. BAND is the desired load ± δ. Inside it
-nothing changes; outside it each pod draws whether to leave or to add pods. δ comes from the Chernoff bound
-once the fleet is large enough, and until then is MaxDelta, the HPA's tolerance. DRAWS are Independent coins
-where those land in the band surely enough, and otherwise Coordinated, with a total within one pod of the need.
-`;
+const board = new Board((text) => void process.stdout.write(text));
 
-const write = (text: string): void => void process.stdout.write(text);
+async function playEmbedded(): Promise<void> {
+  board.say(
+    'This is the real depas operator, as built. The rest is pretend: a small API server inside this process stands ' +
+      'in for Kubernetes, its pods start at once, and a script sets their load.',
+  );
+  const cluster = openEmbedded();
+  await play(cluster, board).finally(() => cluster.stop());
+  board.write(`
+  npm run demo -- --real    the same on a real control plane, beside the real HPA (needs Go)
+  npm run demo -- --keep    that, and then the cluster stays up for you, with kubectl and helm
+`);
+}
 
-async function main(options: { keep?: boolean }): Promise<void> {
-  await compile('control-plane');
-  write('Starting a real Kubernetes control plane on loopback, with pretend pods and a scripted load...\n');
-  const sandbox = await startSandbox({ pods: { state: 'Ready', afterSeconds: POD_START_SECONDS } });
+async function playReal(stayUp: boolean): Promise<void> {
+  board.say(
+    'This is the real depas operator, with only its own roles, on a real Kubernetes control plane on loopback. The ' +
+      'pods are pretend: they start at once and look an hour old, and a script sets their load.',
+  );
+  const [{ RealCluster }, { keep }] = await Promise.all([import('./real.ts'), import('./keep.ts')]);
+  const cluster = await RealCluster.open();
   try {
-    const demo = await startDemo(sandbox, write);
-    write(LEGEND);
-    for (const step of STEPS) await demo.play(step);
-    await demo.showKubectl('get', 'depas');
-    write('\nThe fleet followed every step.\n');
-    if (options.keep) await keep(sandbox, demo, write);
-    else write('To try it yourself with kubectl, run `npm run demo -- --keep`.\n');
+    await play(cluster, board);
+    board.write(`\n$ kubectl get depas\n${(await cluster.sandbox.kubectl(['get', 'depas'])).stdout}`);
+    if (stayUp) await keep(cluster, board);
+    else board.say('To try it yourself with kubectl, run `npm run demo -- --keep`.');
   } finally {
-    await sandbox.stop();
+    await cluster.stop();
   }
 }
 
 try {
   await new Command('npm run demo --')
-    .description('Scale a pretend fleet on a local control plane, and show each decision.')
-    .option('--keep', 'stay up afterwards, and print how to use kubectl on the cluster')
-    .action(main)
+    .description('Run the operator on a pretend fleet, and show each decision.')
+    .option('--real', 'use a real control plane, which Go compiles on first use')
+    .option('--keep', 'the same, and stay up afterwards for kubectl and helm')
+    .action(({ real, keep = false }: { real?: boolean; keep?: boolean }) => (real || keep ? playReal(keep) : playEmbedded()))
     .parseAsync();
 } catch (error) {
   process.stderr.write(`The demo failed: ${messageOf(error)}\n`);

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { compile } from '../../sandbox/compile.ts';
 import { Workspace } from '../../sandbox/process/workspace.ts';
 import { repositoryPath } from '../../sandbox/repository.ts';
@@ -17,7 +17,7 @@ async function runDemo(args: string[] = [], env: NodeJS.ProcessEnv = {}) {
   const [home, temporary] = [workspace.path('home'), workspace.path('tmp')];
   for (const folder of [join(home, '.kube'), temporary]) mkdirSync(folder, { recursive: true });
   writeFileSync(join(home, '.kube/config'), '{ not a kubeconfig');
-  const cache = join(await compile('control-plane'), '../..');
+  const cache = env.XDG_CACHE_HOME ?? join(await compile('control-plane'), '../..');
   const child = workspace.spawn(process.execPath, ['--import', 'tsx', 'sandbox/demo/main.ts', ...args], {
     name: 'the demo',
     cwd: repositoryPath(''),
@@ -44,15 +44,38 @@ async function runDemo(args: string[] = [], env: NodeJS.ProcessEnv = {}) {
 
 const NOTHING = { processes: [], files: [] };
 
-test(
-  'the demo takes the fleet to hundreds of pods and back, ends by itself and leaves nothing',
-  async () => {
-    const demo = await runDemo();
+/** Nothing is compiled, and the path has only the `rm` that cleaning up needs. */
+const withoutGo = () => ({
+  PATH: dirname(workspace.write('rm', '#!/bin/sh\nexec /bin/rm "$@"\n', 0o700)),
+  XDG_CACHE_HOME: workspace.folder,
+});
+
+function expectTheStory(output: string) {
+  expect(output.replace(/\s+/g, ' ')).toMatch(
+    new RegExp(
+      [
+        'Scaled from 5 to \\d\\d: the load was \\S+ above the band of 63% to 77%',
+        'idle only because they get no work',
+        'all \\d\\d pods are still there',
+        'Scaled from \\d{3} to \\d{3}: the load was 75%, above the band of 66',
+        'Scaled from \\d{3} to \\d\\d:',
+        'The fleet followed every step',
+      ].join('.*'),
+    ),
+  );
+}
+
+test.each([
+  ['with Node alone', [], withoutGo, /a small API server inside this\sprocess/],
+  ['on a real control plane, where the HPA drops the idle pods', ['--real'], () => ({}), /cut\s+\d\d\s+pods\s+to\s+1\./],
+])(
+  'the demo plays %s, ends by itself and leaves nothing',
+  async (_, args, env, ownWords) => {
+    const demo = await runDemo(args, env());
     const { status } = await demo.child.exited;
-    expect(demo.child.lastOutput).toContain('The fleet followed every step.');
-    expect(status).toBe(0);
-    expect(demo.output()).toMatch(/\(Chernoff\) +\d{3} → \d{3} .*Independent: each pod adds/);
-    expect(demo.output()).toMatch(/\d{3} → \d{2} .*each pod leaves/);
+    expect([status, demo.child.lastOutput]).toEqual([0, expect.not.stringContaining('failed')]);
+    expectTheStory(demo.output());
+    expect(demo.output()).toMatch(ownWords);
     expect(await demo.remains()).toEqual(NOTHING);
     expect(readdirSync(demo.home, { recursive: true })).toEqual(['.kube', '.kube/config']);
   },
@@ -60,18 +83,24 @@ test(
 );
 
 test(
-  'with --keep the printed commands work, the demand can be moved, and Ctrl-C cleans up',
+  "with --keep the printed commands and the README's install work, the demand can be moved, and Ctrl-C cleans up",
   async () => {
     const demo = await runDemo(['--keep']);
     await demo.prints('press Enter');
     const commands = demo.output().match(/^ {2}(export|kubectl) .*$/gm) ?? [];
-    const { stdout } = await workspace.run('sh', ['-ec', commands.join('\n')], { env: { HOME: demo.home } });
-    expect(stdout).toMatch(/^web +web +0\.\d+ +0\.7 /m);
+    const install = /^helm install (.*\\\n)*.*$/m.exec(readFileSync('README.md', 'utf8'))![0];
+    const script = [...commands, 'kubectl apply -f crds', install, 'helm uninstall depas -n depas-system'];
+    const { stdout } = await workspace.run('sh', ['-ec', script.join('\n')], {
+      cwd: repositoryPath(''),
+      env: { HOME: demo.home, REGISTRY: 'example' },
+    });
+    expect(stdout).toMatch(/^web +web .*%\/70% /m);
+    expect(stdout).toContain('STATUS: deployed');
 
     demo.child.process.stdin.write('many\n');
     await demo.prints('Type a number of cores from 0');
     demo.child.process.stdin.write('28\n');
-    await eventually(() => expect(demo.output()).toMatch(/Demand: 28 cores[^]* → [34]\d /));
+    await eventually(() => expect(demo.output()).toMatch(/Demand: 28 cores[^]* to [34]\d:/));
 
     process.kill(-demo.child.pid, 'SIGINT');
     expect(await demo.child.exited).toEqual({ status: 0, signal: null });
@@ -81,16 +110,19 @@ test(
   DEMO_TIMEOUT_SECONDS * 1000,
 );
 
-test.each(['SIGINT', 'SIGKILL'] as const)('%s in mid-run leaves no process or file', async (signal) => {
-  const demo = await runDemo();
-  await demo.prints('kubectl apply');
-  expect((await demo.remains()).processes.join()).toMatch(/kube-apiserver/);
+test.each([
+  ['SIGINT', [], /depas\.js operator/],
+  ['SIGKILL', ['--real'], /kube-apiserver/],
+] as const)('%s in mid-run leaves no process or file: %j', async (signal, args, program) => {
+  const demo = await runDemo([...args]);
+  await demo.prints('Scaled from');
+  expect((await demo.remains()).processes.join()).toMatch(program);
   process.kill(-demo.child.pid, signal);
   await eventually(async () => expect(await demo.remains()).toEqual(NOTHING));
 });
 
-test('without Go, the demo says what to install', async () => {
-  const demo = await runDemo([], { PATH: workspace.folder, XDG_CACHE_HOME: workspace.folder });
+test('without Go, --real says what to install', async () => {
+  const demo = await runDemo(['--real'], withoutGo());
   expect((await demo.child.exited).status).toBe(1);
   expect(demo.child.lastOutput).toContain('install Go');
 });

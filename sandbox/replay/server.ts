@@ -1,8 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { createServer } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../../src/message-of.ts';
-import type { ServedRequest } from '../stage.ts';
+import { messageOf } from '../../src/message-of.ts';
+import type { ScalerStatus } from '../../src/api/status.ts';
+import { createAuthority } from '../certificates.ts';
+import type { AuditedRequest } from '../control-plane/audit.ts';
+import { LOOPBACK, serve } from '../process/ports.ts';
+import type { Workspace } from '../process/workspace.ts';
 import type { ReplayedCluster } from './cluster.ts';
 import { Collection } from './collection.ts';
 
@@ -10,6 +15,7 @@ const PATH = /^\/(?:api|apis\/[^/]+)\/[^/]+(?:\/namespaces\/([^/]+))?\/([^/]+)(?
 const METRICS_GROUP = JSON.stringify({ versions: [{ version: 'v1beta1' }] });
 
 interface Call {
+  readonly pathname: string;
   readonly resource: string;
   readonly namespace: string;
   readonly name: string;
@@ -19,7 +25,7 @@ interface Call {
 
 /** As much of an API server as the operator uses. It checks nothing, so no write ever meets a conflict. */
 export class ReplayServer {
-  readonly requests: ServedRequest[] = [];
+  readonly requests: Omit<AuditedRequest, 'user'>[] = [];
   metricsDelayMs = 0;
   private readonly collections: ReadonlyMap<string, Collection>;
   private lease?: string;
@@ -29,7 +35,17 @@ export class ReplayServer {
     this.collections = new Map(Object.entries({ ...cluster.collections, ...empty }));
   }
 
-  handle(request: IncomingMessage, response: ServerResponse): void {
+  /** Serves TLS on loopback until the workspace closes, and returns the path of a kubeconfig. */
+  async listen(workspace: Workspace): Promise<string> {
+    const name = 'replay';
+    const authority = await createAuthority(workspace, 'replay-ca');
+    const port = await serve(workspace, createServer(await authority.issue(name), this.handle.bind(this)));
+    const cluster = { server: `https://${LOOPBACK}:${port}`, 'certificate-authority': authority.certFile };
+    const contexts = [{ name, context: { cluster: name } }];
+    return workspace.write('kubeconfig', JSON.stringify({ 'current-context': name, clusters: [{ name, cluster }], contexts }));
+  }
+
+  private handle(request: IncomingMessage, response: ServerResponse): void {
     this.answer(request, response).catch((error: unknown) => refuse(response, 500, messageOf(error)));
   }
 
@@ -42,7 +58,7 @@ export class ReplayServer {
     if (collection && query.has('watch')) collection.watch(query, response);
     else {
       const reply =
-        collection?.page(query) ?? (await this.reply({ resource, namespace, name, query, body: await text(request) }));
+        collection?.page(query) ?? (await this.reply({ pathname, resource, namespace, name, query, body: await text(request) }));
       if (reply === undefined) refuse(response, 404, `there is no ${pathname}`);
       else response.writeHead(200, { 'content-type': 'application/json' }).end(reply);
     }
@@ -50,17 +66,18 @@ export class ReplayServer {
     this.requests.push({ timeMs, verb, resource, namespace, name, status: response.statusCode });
   }
 
-  private async reply({ resource, namespace, name, query, body }: Call): Promise<string | undefined> {
+  private async reply({ pathname, resource, namespace, name, query, body }: Call): Promise<string | undefined> {
     switch (resource) {
       case '/apis/metrics.k8s.io':
         return METRICS_GROUP;
       case 'pods':
+        if (pathname.startsWith('/api/')) return this.cluster.podList(namespace, query);
         await sleep(this.metricsDelayMs);
-        return this.cluster.podMetrics(namespace, query.get('labelSelector') ?? '');
+        return this.cluster.podMetrics(namespace, query);
       case 'depasscalers/status':
-        return this.cluster.writeStatus(name, (JSON.parse(body) as { status: object }).status);
+        return this.cluster.writeStatus(name, (JSON.parse(body) as { status: ScalerStatus }).status);
       case 'deployments/scale':
-        if (body) this.cluster.grow(name, (JSON.parse(body) as { spec: { replicas: number } }).spec.replicas);
+        if (body) this.cluster.resize(name, (JSON.parse(body) as { spec: { replicas: number } }).spec.replicas);
         return this.cluster.scale(name);
       case 'leases':
         if (body) this.lease = withVersion(body, this.requests.length);

@@ -39,8 +39,13 @@ export class Collection {
     this.announce('ADDED', item);
   }
 
+  remove(item: Item): void {
+    this.items.splice(this.items.indexOf(item), 1);
+    this.announce('DELETED', item);
+  }
+
   /** Returns the object as it was sent. */
-  announce(type: 'ADDED' | 'MODIFIED', item: Item): string {
+  announce(type: 'ADDED' | 'MODIFIED' | 'DELETED', item: Item): string {
     const object = item(String(++this.version));
     const line = `{"type":"${type}","object":${object}}\n`;
     if (this.watchers.size === 0) this.missed.push(line);

@@ -2,11 +2,10 @@
  * Objects of the size and shape that a production cluster serves: a sidecar, probes, volumes and managedFields.
  * They are templates with $BLANKS, so that the server is not what limits a list of 50,000.
  */
-import { parseSpec } from '../../../src/api/parse-spec.ts';
-import { API_VERSION, KIND } from '../../../src/api/scaler.ts';
-import { DESIRED_LOAD } from '../demand.ts';
+import { parseSpec } from '../../src/api/parse-spec.ts';
+import { API_VERSION, KIND } from '../../src/api/scaler.ts';
 
-const LONG_AGO = '2025-01-01T00:00:00Z';
+export const LONG_AGO = '2025-01-01T00:00:00Z';
 export const CONTAINERS = ['app', 'proxy'] as const;
 
 export function podLabels(app: string, hash: string): object {
@@ -34,7 +33,7 @@ interface Parts {
 }
 
 /** Fills in the blanks. One that begins with $JSON_ loses its quotes. */
-type Template = (blanks: Readonly<Record<string, string>>) => string;
+export type Template = (blanks: Readonly<Record<string, string>>) => string;
 
 function template({ apiVersion, kind, metadata, spec, status }: Parts): Template {
   const entry = { operation: 'Update', apiVersion, time: LONG_AGO, fieldsType: 'FieldsV1' };
@@ -54,8 +53,8 @@ function ownedBy(kind: string, name: string): object[] {
   return [{ apiVersion: 'apps/v1', kind, name, uid: '$OWNER_UID', controller: true, blockOwnerDeletion: true }];
 }
 
-function conditions(...types: string[]): object[] {
-  return types.map((type) => ({ type, status: 'True', lastProbeTime: null, lastTransitionTime: LONG_AGO }));
+function conditions(types: string[], status = 'True', lastTransitionTime = LONG_AGO): object[] {
+  return types.map((type) => ({ type, status, lastProbeTime: null, lastTransitionTime }));
 }
 
 function podSpec(): object {
@@ -115,14 +114,18 @@ export const POD = template({
   },
   status: {
     phase: 'Running',
-    conditions: conditions('PodReadyToStartContainers', 'Initialized', 'Ready', 'ContainersReady', 'PodScheduled'),
+    conditions: [
+      ...conditions(['PodReadyToStartContainers', 'Initialized']),
+      ...conditions(['Ready', 'ContainersReady'], '$READY', '$READY_SINCE'),
+      ...conditions(['PodScheduled']),
+    ],
     hostIP: '192.0.2.1',
     podIP: '198.51.100.1',
     startTime: LONG_AGO,
     containerStatuses: CONTAINERS.map((name) => ({
       name,
       state: { running: { startedAt: LONG_AGO } },
-      ready: true,
+      ready: '$JSON_READY',
       restartCount: 0,
       image: `registry.example/$APP/${name}:1.20.0`,
       imageID: `registry.example/$APP/${name}@sha256:$OWNER_UID$OWNER_UID`,
@@ -137,7 +140,7 @@ const replicas = '$JSON_REPLICAS';
 const workload = {
   apiVersion: 'apps/v1',
   spec: { replicas, selector: { matchLabels: { app: '$APP' } }, template: { metadata: { labels }, spec: podSpec() } },
-  status: { observedGeneration: 1, replicas, readyReplicas: replicas, conditions: conditions('Available') },
+  status: { observedGeneration: 1, replicas, readyReplicas: replicas, conditions: conditions(['Available']) },
 };
 
 export const DEPLOYMENT = template({
@@ -152,17 +155,10 @@ export const REPLICA_SET = template({
   metadata: { labels, ownerReferences: ownedBy('Deployment', '$APP') },
 });
 
-/** The API server stores a spec with its defaults. */
-function storedSpec(): object {
-  const parsed = parseSpec({ scaleTargetRef: { name: 'web' }, maxReplicas: 1000, desiredLoad: DESIRED_LOAD }, 'refuse');
+/** A scaler of whichever Deployment fills it in. The API server stores a spec with its defaults. */
+export function scalerTemplate(given: unknown): Template {
+  const parsed = parseSpec(given, 'refuse');
   if (parsed.kind === 'invalid') throw new Error(parsed.message);
-  return { ...parsed.spec, scaleTargetRef: { ...parsed.spec.scaleTargetRef, name: '$APP' } };
+  const spec = { ...parsed.spec, scaleTargetRef: { ...parsed.spec.scaleTargetRef, name: '$APP' } };
+  return template({ apiVersion: API_VERSION, kind: KIND, metadata: {}, spec, status: '$JSON_STATUS' });
 }
-
-export const SCALER = template({
-  apiVersion: API_VERSION,
-  kind: KIND,
-  metadata: {},
-  spec: storedSpec(),
-  status: '$JSON_STATUS',
-});
