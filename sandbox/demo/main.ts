@@ -41,7 +41,9 @@ try {
     .description('Run the operator on a pretend fleet, and show each decision.')
     .option('--real', 'use a real control plane, which Go compiles on first use')
     .option('--keep', 'the same, and stay up afterwards for kubectl and helm')
-    .action(({ real, keep = false }: { real?: boolean; keep?: boolean }) => (real || keep ? playReal(keep) : playEmbedded()))
+    .action(({ real, keep = false }: { real?: boolean; keep?: boolean }) =>
+      real || keep ? playReal(keep) : playEmbedded(),
+    )
     .parseAsync();
 } catch (error) {
   process.stderr.write(`The demo failed: ${messageOf(error)}\n`);

@@ -67,7 +67,10 @@ export class RealCluster implements DemoCluster {
     });
     const desired = async (): Promise<number> =>
       (await api.get<V2HorizontalPodAutoscaler>(`${hpas}/${COPY.name}`)).status?.desiredReplicas ?? 0;
-    await controller.waitFor(desired, { until: (count) => count === replicas, what: 'the HPA to keep a healthy fleet' });
+    await controller.waitFor(desired, {
+      until: (count) => count === replicas,
+      what: 'the HPA to keep a healthy fleet',
+    });
     await nodes.script(COPY, { state: 'Failing' });
     const left = await controller.waitFor(desired, { until: (count) => count < replicas, what: 'the HPA to shrink' });
 

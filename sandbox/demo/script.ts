@@ -94,7 +94,7 @@ export async function play(cluster: DemoCluster, board: Board): Promise<void> {
   board.say('4. A rush: 25 times the work.');
   const rushReplicas = await follow(scene, 25 * USUAL_CORES);
 
-  board.say("5. The load rises to 75%, which the HPA by default ignores. A large fleet has a narrower band.");
+  board.say('5. The load rises to 75%, which the HPA by default ignores. A large fleet has a narrower band.');
   await follow(scene, 0.75 * rushReplicas);
 
   board.say('6. The rush is over. This time the load is really low.');

@@ -57,7 +57,9 @@ export class ReplayedCluster {
   podMetrics(namespace: string, query: URLSearchParams): string {
     const cores = this.load.readCores();
     const jitter = (): number => 1 + this.load.jitter * (2 * this.random() - 1);
-    const items = this.select(namespace, query).flatMap((fleet) => fleet.podMetrics(cores, this.load.windowSeconds, jitter));
+    const items = this.select(namespace, query).flatMap((fleet) =>
+      fleet.podMetrics(cores, this.load.windowSeconds, jitter),
+    );
     return JSON.stringify({ kind: 'PodMetricsList', apiVersion: 'metrics.k8s.io/v1beta1', metadata: {}, items });
   }
 

@@ -42,7 +42,10 @@ export class ReplayServer {
     const port = await serve(workspace, createServer(await authority.issue(name), this.handle.bind(this)));
     const cluster = { server: `https://${LOOPBACK}:${port}`, 'certificate-authority': authority.certFile };
     const contexts = [{ name, context: { cluster: name } }];
-    return workspace.write('kubeconfig', JSON.stringify({ 'current-context': name, clusters: [{ name, cluster }], contexts }));
+    return workspace.write(
+      'kubeconfig',
+      JSON.stringify({ 'current-context': name, clusters: [{ name, cluster }], contexts }),
+    );
   }
 
   private handle(request: IncomingMessage, response: ServerResponse): void {
@@ -58,7 +61,8 @@ export class ReplayServer {
     if (collection && query.has('watch')) collection.watch(query, response);
     else {
       const reply =
-        collection?.page(query) ?? (await this.reply({ pathname, resource, namespace, name, query, body: await text(request) }));
+        collection?.page(query) ??
+        (await this.reply({ pathname, resource, namespace, name, query, body: await text(request) }));
       if (reply === undefined) refuse(response, 404, `there is no ${pathname}`);
       else response.writeHead(200, { 'content-type': 'application/json' }).end(reply);
     }

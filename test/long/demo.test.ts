@@ -67,7 +67,12 @@ function expectTheStory(output: string) {
 
 test.each([
   ['with Node alone', [], withoutGo, /a small API server inside this\sprocess/],
-  ['on a real control plane, where the HPA drops the idle pods', ['--real'], () => ({}), /cut\s+\d\d\s+pods\s+to\s+1\./],
+  [
+    'on a real control plane, where the HPA drops the idle pods',
+    ['--real'],
+    () => ({}),
+    /cut\s+\d\d\s+pods\s+to\s+1\./,
+  ],
 ])(
   'the demo plays %s, ends by itself and leaves nothing',
   async (_, args, env, ownWords) => {
