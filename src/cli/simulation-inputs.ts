@@ -16,6 +16,7 @@ import { defaultHpa } from '../simulator/hpa/settings.ts';
 import type { Model } from '../simulator/model.ts';
 import { describePeers } from '../simulator/peers/policy.ts';
 import type { Scenario } from '../simulator/run.ts';
+import { scheduleOver } from '../simulator/schedule.ts';
 import { subjectOf, type Subject } from '../simulator/subject.ts';
 import { generateTrace, SAMPLE_SHAPE } from '../traces/generate.ts';
 import { queryTrace } from '../traces/prometheus.ts';
@@ -43,8 +44,10 @@ export interface SimulationInputs {
 export async function loadInputs(flags: SimulationFlags, io: Io): Promise<SimulationInputs> {
   checkFlags(flags);
   const subject = subjectOf(await manifestsOf(flags, io), flags.capacity?.value);
-  const contenders = contendersOf(subject, flags.desiredLoad);
+  const { scaler, ...others } = contendersOf(subject, flags.desiredLoad);
   const trace = await traceOf(flags, io);
+  const { boundsAt, notes: scheduleNotes } = scheduleOver(trace, subject.spec);
+  const contenders = { ...others, scaler: { ...scaler, idleLoad: subject.idleLoad, boundsAt } };
   const capacity = capacityOf(flags, trace, contenders.scaler.desiredLoad);
   const { startupSeconds, metricLagSeconds, noise, saturation, seed, maxLoad = subject.spec.budget?.maxLoad } = flags;
   const model = { startupSeconds, metricLagSeconds, noise, saturation, maxLoad, metric: subject.metric };
@@ -54,6 +57,7 @@ export async function loadInputs(flags: SimulationFlags, io: Io): Promise<Simula
     ...whatWasRead(trace),
     ...trace.notes,
     ...subject.notes,
+    ...scheduleNotes,
     ...cautions(trace, capacity, contenders, flags),
   ];
   tell(notes, io);

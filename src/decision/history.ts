@@ -1,6 +1,7 @@
 import type { Forecaster } from './forecast.ts';
 import type { GrowthChecks } from './growth-checks.ts';
 import type { Rises } from './headroom.ts';
+import { START_UP_MS } from './samples.ts';
 import { EMPTY_WINDOW, type Window } from './stabilization.ts';
 
 /** The longest `periodSeconds` of a rate policy, as in the HPA. */
@@ -57,4 +58,9 @@ export function recordChange(history: History, change: Change, drawn: boolean): 
     lastShrinkMs: change.to < change.from ? change.timeMs : history.lastShrinkMs,
     outgrownReplicas: drawn && change.to > change.from ? change.from : history.outgrownReplicas,
   };
+}
+
+/** Whether the fleet came from zero so lately that its pods may not have a sample yet. */
+export function hasJustWoken({ changes }: History, nowMs: number): boolean {
+  return changes.some(({ from, timeMs }) => from === 0 && nowMs - timeMs < START_UP_MS);
 }

@@ -16,9 +16,9 @@ export function clamp({ minReplicas, maxReplicas }: Settings, replicas: number):
   return { to: replicas };
 }
 
-/** A zero that is not adopted is left out: whether it may be raised depends on whose it is. */
-export function isOutOfBounds(settings: Settings, replicas: number): boolean {
-  return (replicas > 0 || settings.adoptZero === true) && clamp(settings, replicas).to !== replicas;
+/** Someone else's zero is left out, unless it is adopted. */
+export function isOutOfBounds(settings: Settings, replicas: number, ownsZero = false): boolean {
+  return (replicas > 0 || ownsZero || settings.adoptZero === true) && clamp(settings, replicas).to !== replicas;
 }
 
 /** Applies the rate policies to a wanted change, and then min and max. */

@@ -8,6 +8,7 @@ import { describeBand, describeChange } from '../controller/report/wording.ts';
 import { describeBudget } from './budget.ts';
 import { ago, stalenessOf, type Finding, type LiveTarget } from './freshness.ts';
 import { describeLoad } from './load.ts';
+import { describeSchedule } from './schedule.ts';
 
 const CURES: Readonly<Record<string, string>> = {
   TooManyReplicas: 'Raise maxReplicas if the fleet should follow its load.',
@@ -24,6 +25,7 @@ export interface Explanation {
   /** Whether the rest describes the past. */
   readonly stale: boolean;
   readonly summary: string;
+  readonly schedule: readonly string[];
   readonly load: readonly string[];
   readonly band: readonly string[];
   readonly budget?: readonly string[];
@@ -47,6 +49,7 @@ export function explain(scaler: StoredScaler, nowMs: number, live?: LiveTarget):
       state: problem.reason,
       stale: false,
       summary: '',
+      schedule: [],
       load: [],
       band: [],
       now: [],
@@ -63,6 +66,7 @@ export function explain(scaler: StoredScaler, nowMs: number, live?: LiveTarget):
     state: (problems[0] ?? conditionOf(status, 'Ready'))?.reason ?? '',
     stale: staleness !== undefined,
     summary: summarize(spec, status, nowMs, live),
+    schedule: describeSchedule(status.schedule),
     load: describeLoad(spec, status),
     band: explainBand(spec, status),
     budget: spec.budget && describeBudget(spec, status),
@@ -75,7 +79,7 @@ export function explain(scaler: StoredScaler, nowMs: number, live?: LiveTarget):
 function summarize(spec: ScalerSpec, status: ScalerStatus, nowMs: number, live: LiveTarget | undefined): string {
   const { scaleTargetRef, minReplicas, maxReplicas } = spec;
   const { pods, currentReplicas, lastCheckTime } = status;
-  const aim = `Scales ${scaleTargetRef.kind} ${scaleTargetRef.name} between ${minReplicas} and ${maxReplicas} replicas.`;
+  const aim = `Scales ${scaleTargetRef.kind} ${scaleTargetRef.name} between ${minReplicas} and ${maxReplicas} replicas${spec.schedules?.length ? ', unless a window is open' : ''}.`;
   if (pods === undefined || currentReplicas === undefined) return aim;
   const when = lastCheckTime === undefined ? '' : `, ${ago(nowMs - Date.parse(lastCheckTime))},`;
   const found = `The last check${when} found a count of ${currentReplicas} (pods: ${pods.serving} serving, ${pods.starting} starting, ${pods.failing} failing).`;

@@ -3,11 +3,25 @@ import type { Explanation } from './explanation.ts';
 const WIDTH = 100;
 
 export function formatExplanation(explanation: Explanation): string {
-  const { namespace, name, state, stale, summary, load, band, budget = [], now, decisions, problems } = explanation;
+  const {
+    namespace,
+    name,
+    state,
+    stale,
+    summary,
+    schedule,
+    load,
+    band,
+    budget = [],
+    now,
+    decisions,
+    problems,
+  } = explanation;
   const sections: [string, readonly string[]][] = [
     ['Problems', problems.map(({ reason, message }) => `${reason}: ${message}`)],
     ['Now', now],
     ['Target', summary === '' ? [] : [summary]],
+    [stale ? 'Schedule at the last check' : 'Schedule', schedule],
     [stale ? 'Load at the last check' : 'Load', load],
     ['Band', band],
     ['Budget', budget],

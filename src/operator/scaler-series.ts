@@ -49,7 +49,7 @@ const SCALER_SERIES: readonly Series[] = [
     'The count that it set, or would have in a dry run.',
     ({ state }) => state.status.desiredReplicas,
   ),
-  series('max_replicas', "The spec's maxReplicas.", ({ tally }) => tally.settings?.maxReplicas),
+  series('max_replicas', 'The maxReplicas in force.', ({ tally }) => tally.settings?.maxReplicas),
   series('desired_load', "A budget's target in force.", ({ state }) => state.status.budget?.desiredLoad),
   series('spare_pods', "The pods of a budget's margin.", ({ state }) => state.status.budget?.sparePods),
   series(

@@ -1,6 +1,6 @@
 import { MAX_REPLICAS, scalerSpec, type ScalerSpec } from '../api/spec.ts';
 import type { Settings } from '../decision/settings.ts';
-import { depasPolicy, paperPolicy } from './depas-policy.ts';
+import { depasPolicy, paperPolicy, type SimulatedScaler } from './depas-policy.ts';
 import { hpaPolicy } from './hpa/policy.ts';
 import { defaultHpa, type HpaSettings } from './hpa/settings.ts';
 import { peersPolicy } from './peers/policy.ts';
@@ -16,7 +16,7 @@ export type PolicyName = keyof PerPolicy<unknown>;
 
 /** The settings under comparison. The paper's algorithm takes its own from the scaler's. */
 export interface Contenders {
-  readonly scaler: Settings;
+  readonly scaler: SimulatedScaler;
   readonly hpa: HpaSettings;
   /** Of each node in the paper's decentralized system, which runs only if this is given. */
   readonly neighbours?: number;

@@ -1,20 +1,24 @@
 import { decide } from '../decision/decide.ts';
-import { demandOf } from '../decision/demand.ts';
-import { EMPTY_HISTORY, recordChange } from '../decision/history.ts';
+import { demandOf, type DemandRules } from '../decision/demand.ts';
+import { EMPTY_HISTORY, hasJustWoken, recordChange } from '../decision/history.ts';
 import type { Settings } from '../decision/settings.ts';
 import type { Policy } from './policy.ts';
 
+export type SimulatedScaler = Settings & Pick<DemandRules, 'idleLoad'> & Pick<Policy, 'boundsAt'>;
+
 /** The operator's own code, with every decision applied at once. */
-export function depasPolicy(settings: Settings): Policy {
-  const { desiredLoad, minReplicas, maxReplicas, periodSeconds } = settings;
+export function depasPolicy(scaler: SimulatedScaler): Policy {
+  const { desiredLoad, minReplicas, maxReplicas, periodSeconds, boundsAt } = scaler;
   return {
     desiredLoad,
     minReplicas,
     maxReplicas,
     periodSeconds,
+    boundsAt,
     start(random) {
       let history = EMPTY_HISTORY;
       return ({ nowMs, replicas, pods, metric }) => {
+        const settings = boundsAt ? { ...scaler, ...boundsAt(nowMs) } : scaler;
         const demand = demandOf(metric, { replicas, pods, unseenPods: 0 }, settings, nowMs);
         const demands = demand.kind === 'measured' ? [demand] : [];
         const failedMetrics = 1 - demands.length;
@@ -24,6 +28,8 @@ export function depasPolicy(settings: Settings): Policy {
           pods,
           demands,
           failedMetrics,
+          awaitedMetrics:
+            failedMetrics > 0 && metric.kind === 'perPod' && (replicas === 0 || hasJustWoken(history, nowMs)) ? 1 : 0,
           unsafeRemovalOrder: false,
           ownsZero: true,
         };
@@ -52,6 +58,7 @@ export function paperPolicy(settings: Settings): Policy {
     band: {},
     headroom: 'None',
     budget: undefined,
+    boundsAt: undefined,
     behavior: { scaleUp: atOnce, scaleDown: atOnce },
   });
 }

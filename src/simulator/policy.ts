@@ -28,6 +28,8 @@ export interface Policy {
   readonly periodSeconds: number;
   /** What the policy reads, if not the model's metric. */
   readonly metric?: Model['metric'];
+  /** The bounds that a schedule sets in place of those, and when it next changes. */
+  readonly boundsAt?: (nowMs: number) => { minReplicas: number; maxReplicas: number; untilMs: number };
   /** Begins a run with no memory, and returns its cycle. */
   start(random: Random, model: Model): (view: View) => Verdict;
 }

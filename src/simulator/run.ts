@@ -24,7 +24,8 @@ export function run(scenario: Scenario, policy: Policy, onStep?: (step: Step) =>
   const periodMs = policy.periodSeconds * 1000;
   const firstDemand = curve.at(part.fromMs);
   const needed = Math.ceil(snapToWhole(firstDemand / policy.desiredLoad));
-  const firstReplicas = Math.min(policy.maxReplicas, Math.max(policy.minReplicas, needed));
+  const { minReplicas, maxReplicas } = policy.boundsAt?.(part.fromMs) ?? policy;
+  const firstReplicas = Math.min(maxReplicas, Math.max(minReplicas, needed));
 
   const fleet = new SimulatedFleet(firstReplicas, model.startupSeconds);
   const meter = new Meter({ ...model, metric: policy.metric ?? model.metric }, seededRandom(mixSeed(seed, 0)));
@@ -40,7 +41,7 @@ export function run(scenario: Scenario, policy: Policy, onStep?: (step: Step) =>
     scorer.addReplaced(nowMs, Math.min(leaving, Math.max(0, replicas - fleet.replicas)));
     fleet.scale(replicas, nowMs);
 
-    const nextCycleMs = Math.min(nowMs + periodMs, part.toMs);
+    const nextCycleMs = Math.min(nowMs + periodMs, policy.boundsAt?.(nowMs).untilMs ?? Infinity, part.toMs);
     while (nowMs < nextCycleMs) {
       // Steps end on one grid whatever the period, so that every policy is scored in the same detail.
       const gridMs = (Math.floor(nowMs / SAMPLE_WINDOW_MS) + 1) * SAMPLE_WINDOW_MS;

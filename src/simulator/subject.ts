@@ -27,6 +27,8 @@ interface Scaler {
 
 export interface Subject extends Scaler {
   readonly metric: Model['metric'];
+  /** That of the metric which the trace stands for. */
+  readonly idleLoad?: number;
   /** The user's own HPA, if there is one. */
   readonly hpa?: HpaSettings;
   readonly notes: readonly string[];
@@ -64,7 +66,7 @@ export function subjectOf(manifests: readonly Manifest[], capacity?: number): Su
   const position = scaler.spec.metrics.indexOf(metric) + 1;
   if (scaler.spec.metrics.length > 1) notes.push(`The trace stands for metric ${position}. The others are left out.`);
   const hpa = user && hpaSettingsOf(user.spec, hpaTarget(user.converted.spec, scaler.spec, notes));
-  return { ...scaler, metric: kindOf(metric), hpa, notes };
+  return { ...scaler, metric: kindOf(metric), idleLoad: metric.idleLoad, hpa, notes };
 }
 
 function atMostOne(manifests: readonly Manifest[]): Manifest | undefined {

@@ -44,6 +44,11 @@ export function roughMsOf(cell: string): number {
   return date === undefined ? epochMs(numberOf(cell)) : date.dmyMs || date.mdyMs;
 }
 
+/** When a trace begins, unless its times are only elapsed times or times of day. */
+export function dateOf({ timesMs: [startMs = 0] }: Pick<Times, 'timesMs'>): number | undefined {
+  return startMs >= LEAST_EPOCH * 1000 ? startMs : undefined;
+}
+
 export function readTimes(cells: List<string>, heading: string, placeOf: PlaceOf, hints: TraceHints): Times {
   const refuse: Refuse = (index, cause) => {
     throw problemAt(placeOf(index), `${quoted(cells.at(index))} ${cause}`);

@@ -215,3 +215,41 @@ describe('recommend', () => {
     expect(await depas(args)).toEqual({ status: 1, stdout: '', stderr: expect.stringContaining('raise maxReplicas') });
   });
 });
+
+describe('a scaler with schedules', () => {
+  // The trace begins at midnight UTC. 7 pods are off for 20 minutes of its hour, and then 13 run for 20.
+  const windows =
+    "{name: night, start: '05:40', end: '06:00', timeZone: Asia/Kolkata, maxReplicas: 0}, " +
+    "{name: rush, start: '00:30', end: '00:50', minReplicas: 13, maxReplicas: 13}, " +
+    "{name: noon, start: '12:00', end: '13:00', minReplicas: 50}";
+  const spec = `maxReplicas: 7, periodSeconds: 420, fallback: {replicas: 7}, schedules: [${windows}]`;
+  const flags = ['--scaler', file(scaler(spec)), '--capacity', '140', '--noise', '0', '-o', 'json'];
+  const podHours = ({ stdout }) => ['depas', 'hpa'].map((name) => JSON.parse(stdout).policies[name].podHours);
+
+  test('follows them to the second on a trace with dates', async () => {
+    const result = await depas(['simulate', '--trace', trace(60, () => 700), ...flags]);
+    expect(podHours(result)).toEqual([expect.closeTo((7 * 20 + 13 * 20) / 60, 2), expect.closeTo(7)]);
+    expect(result.stderr).toMatch(/begins at 2025-03-13T00:00:00Z.*\n.*Never open during the trace: "noon"/);
+  });
+
+  test('says that it leaves them out on a trace without', async () => {
+    const result = await depas(['simulate', '--trace', file('seconds,rps\n0,700\n1800,700\n3600,700\n'), ...flags]);
+    expect(podHours(result)).toEqual([expect.closeTo(7), expect.closeTo(7)]);
+    expect(result.stderr).toContain('The trace has no dates, so spec.schedules is left out.');
+  });
+});
+
+test("the metric's idleLoad lets a simulated fleet sleep through a trickle", async () => {
+  const queue = 'metrics: [{type: External, idleLoad: 0.1, external: {metric: {name: q}, capacity: 100}}]';
+  const manifest = file(scaler(`minReplicas: 0, maxReplicas: 9, ${queue}`));
+  const { policies } = await json(
+    'simulate',
+    '--trace',
+    trace(60, () => 5),
+    '--capacity',
+    '100',
+    '--scaler',
+    manifest,
+  );
+  expect(policies.depas.podHours).toBeCloseTo(5 / 60, 2);
+});

@@ -1,4 +1,5 @@
 /** A fleet on paper, run through the real demand and decision code. The defaults are those that ship. */
+import { settingsAt } from '../../src/api/settings.ts';
 import { scalerSpec } from '../../src/api/spec.ts';
 import { decide } from '../../src/decision/decide.ts';
 import { demandOf } from '../../src/decision/demand.ts';
@@ -57,7 +58,7 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
           partial: reading.partial,
         }
       : { kind: 'perPod', isCpu: reading.isCpu ?? true, isMemory: reading.isMemory, samples: members.map(sample) };
-  return demandOf(metric, fleet, settings, nowMs);
+  return demandOf(metric, fleet, { ...settings, idleLoad: reading.idleLoad }, nowMs);
 }
 
 export class World {
@@ -82,7 +83,8 @@ export class World {
   }
 
   cycle(...metrics) {
-    const { replicas, nowMs, ownsZero, unsafeRemovalOrder, settings } = this;
+    const { replicas, nowMs, ownsZero, unsafeRemovalOrder } = this;
+    const settings = settingsAt(this.settings, nowMs);
     const demands = metrics
       .map((metric) => metric(replicas, (nowMs - START_MS) / 1000))
       .map((reading) => reading && demandFrom(reading, replicas, settings, nowMs))

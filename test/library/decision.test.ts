@@ -67,3 +67,16 @@ test.each([
   const reading = { nowMs: 0, replicas: 1, work: 1, [field]: value };
   expect(() => observeWork(createSettings({ maxReplicas: 9 }), reading)).toThrow(`${field} must be`);
 });
+
+test('schedules need the time, and idleLoad reaches the decision', () => {
+  const schedules = [{ name: 'day', start: '08:00', end: '19:00', minReplicas: 3 }];
+  const fields = { minReplicas: 0, maxReplicas: 9, schedules };
+  const countAt = (hour: number, idleLoad: number) => {
+    const nowMs = Date.UTC(2027, 0, 1, hour);
+    const settings = createSettings(fields, nowMs);
+    const observation = observeWork(settings, { nowMs, replicas: 0, work: 0.1, idleLoad });
+    return decide(settings, observation, EMPTY_HISTORY, seededRandom(1)).decision.to;
+  };
+  expect([countAt(7, 0.1), countAt(7, 0), countAt(8, 0.1)]).toEqual([0, 1, 3]);
+  expect(() => createSettings(fields)).toThrow(/give the time/);
+});

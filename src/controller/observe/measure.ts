@@ -13,16 +13,20 @@ import { measureScrape } from './scrape.ts';
 
 export function measure(
   { metrics: reader, readPod }: Pick<Context, 'metrics' | 'readPod'>,
-  { trails, ...where }: Pick<MetricRequest, 'namespace' | 'selector' | 'nextReadMs'> & Pick<Memory, 'trails'>,
+  {
+    trails,
+    ownsZero,
+    ...where
+  }: Pick<MetricRequest, 'namespace' | 'selector' | 'nextReadMs'> & Pick<Memory, 'trails' | 'ownsZero'>,
   metrics: readonly MetricSpec[],
   settings: Settings,
   fleet: Fleet<Pod & ActivePod>,
 ): Promise<Measurement[]> {
   const { replicas, pods } = fleet;
-  const timeoutMs = patienceMs(settings, replicas);
+  const timeoutMs = patienceMs(settings, replicas, ownsZero);
 
   const measureOne = async (metric: MetricSpec): Promise<Measurement> => {
-    if (isPerPod(metric) && replicas === 0)
+    if (replicas === 0 && (isPerPod(metric) || settings.maxReplicas === 0))
       return { metric, desiredLoad: metric.desiredLoad ?? settings.desiredLoad, kind: 'idle' };
     if (isPerPod(metric) && isNoneReady(fleet)) return failed(metric, settings, why('NoReadyPods'));
     if (metric.type === 'Scrape') return measureScrape(metric, { settings, fleet, timeoutMs, trails, readPod });
@@ -36,7 +40,7 @@ export function measure(
 }
 
 /** Two thirds of a period, from 5 to 10 s. A count outside min and max does not wait for a slow source. */
-function patienceMs(settings: Settings, replicas: number): number {
-  if (isOutOfBounds(settings, replicas)) return 1500;
+function patienceMs(settings: Settings, replicas: number, ownsZero: boolean): number {
+  if (isOutOfBounds(settings, replicas, ownsZero)) return 1500;
   return Math.min(10_000, Math.max(5000, Math.round((settings.periodSeconds * 2000) / 3)));
 }

@@ -30,7 +30,7 @@ export type Measurement = {
       readonly note?: string;
     }
   | { readonly kind: 'failed'; readonly problem: Why }
-  /** A per-pod metric at zero replicas has nothing to measure, which is no failure. */
+  /** At zero replicas a per-pod metric is not read, nor is any while a schedule keeps it so. That is no failure. */
   | { readonly kind: 'idle' }
 );
 

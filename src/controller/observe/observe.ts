@@ -4,7 +4,7 @@ import { openWindowsAt, type OpenWindows } from '../../api/schedule/open-windows
 import { settingsAt } from '../../api/settings.ts';
 import type { ScalerSpec } from '../../api/spec.ts';
 import type { Observation } from '../../decision/decision.ts';
-import { START_UP_MS } from '../../decision/samples.ts';
+import { hasJustWoken } from '../../decision/history.ts';
 import { callsForChange } from '../../decision/sampling.ts';
 import type { Settings } from '../../decision/settings.ts';
 import type { Scaler } from '../cache/scalers.ts';
@@ -60,10 +60,11 @@ export async function observe(context: Context, scaler: Scaler, state: Readonly<
     selector: group.selector,
     nextReadMs: state.dueMs,
     trails: memory.trails,
+    ownsZero: memory.ownsZero,
   };
   let measurements = await measure(context, where, spec.metrics, settings, fleet);
   const rollingOut = cache.workloads.isRollingOut(uid);
-  const justWoke = memory.history.changes.some(({ from, timeMs }) => from === 0 && startMs - timeMs < START_UP_MS);
+  const justWoke = hasJustWoken(memory.history, startMs);
   const hasRival = (): boolean => cache.rivals.of(scaler) !== undefined;
   const observationNow = (): Observation => ({
     nowMs: Date.now(),

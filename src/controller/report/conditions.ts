@@ -61,7 +61,7 @@ export function conditionsOf(
     condition('AbleToScale', unable ? 'False' : 'True', unable ? summary : why('ReadyForNewScale')),
     scalingActive(cycle, metrics),
     condition('ScalingLimited', restraint ? 'True' : 'False', restraint ?? why('DesiredWithinRange')),
-    zeroCondition(memory.ownsZero),
+    zeroCondition(memory.ownsZero, snapshot.settings.maxReplicas === 0),
     ...onlyWhileFalse('PodsHealthy', failing),
     ...onlyWhileFalse('PodsStarted', stuck),
     ...onlyWhileFalse('BudgetMet', budgetProblem(cycle)),

@@ -119,7 +119,7 @@ export function unservedDemand({
   if (proposal.kind !== 'Hold' || proposal.reason !== 'ScalingDisabled' || spec.paused || spec.dryRun) return undefined;
   const waiting = observation.demands.filter((demand) => !isIdle(demand));
   const needed = Math.ceil(Math.max(0, ...waiting.map(({ podsForGrowing }) => podsForGrowing)) - 1e-9);
-  if (needed <= 0 || settings.maxReplicas === 0) return undefined;
+  if (needed <= 0) return undefined;
   const { kind, name } = spec.scaleTargetRef;
   const replicas = Math.min(Math.max(needed, settings.minReplicas), settings.maxReplicas);
   return {

@@ -10,10 +10,10 @@ import { afterUnconfirmedWrite, type Memory } from './memory.ts';
 
 const ZERO = 'ScaledToZero';
 
-export function zeroCondition(ownsZero: boolean): ConditionUpdate {
+export function zeroCondition(ownsZero: boolean, isScheduledOff = false): ConditionUpdate {
   const message = 'This scaler takes the target to 0, and wakes it when demand returns or a schedule asks for pods.';
   return ownsZero
-    ? { type: ZERO, status: 'True', reason: 'NoDemand', message }
+    ? { type: ZERO, status: 'True', reason: isScheduledOff ? 'ScheduledOff' : 'NoDemand', message }
     : { type: ZERO, status: 'False', ...why('NotScaledToZero') };
 }
 
