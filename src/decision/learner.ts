@@ -75,7 +75,10 @@ function readingOf(
     const { podsForShrinking: high, windowStartMs = Infinity } = demand;
     const measuredPods =
       demand.measuredPods ?? orderedBy(nowMs - (budget.startupSeconds ?? 0) * 1000, replicas, history);
-    const low = Math.min(demand.pods, demand.podsForGrowing);
+    // The error of a random sample of the pods goes both ways, so its low end would hide every small overload.
+    const trusted =
+      demand.growthDoubt === 'FewReadings' ? demand.pods - (demand.outlierPods ?? 0) : demand.podsForGrowing;
+    const low = Math.min(demand.pods, trusted);
     // Pods that are too new for a sample come with every growth. To skip those cycles would be to skip the rises.
     const excess = high - low - MOST_DOUBT * replicas;
     if (demand.flaw !== undefined || (excess > 0 && excess > readySince(pods, windowStartMs))) return undefined;

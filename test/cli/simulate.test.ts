@@ -207,7 +207,7 @@ describe('recommend', () => {
   test('a trace of two days also gets a budget to try', async () => {
     const own = ['--scaler', file(scaler('maxReplicas: 99, periodSeconds: 600')), '--saturation', '1'];
     const { stdout } = await depas(['recommend', ...DAYS, ...own, '--max-unserved', '0.5%']);
-    expect(stdout).toMatch(/within the budget of 0.5%[^]*#   budget: {maxUnserved: 0.005, maxLoad: 0.8}/);
+    expect(stdout).toMatch(/within the budget of 0.5%[^]*# +budget: {maxUnserved: 0.005, maxLoad: 0.8}/);
   });
 
   test('a budget that maxReplicas puts out of reach fails, with the cause', async () => {
