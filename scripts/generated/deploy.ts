@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { dump, load, loadAll } from 'js-yaml';
 import { format, resolveConfig } from 'prettier';
 import manifest from '../../package.json' with { type: 'json' };
+import { valuesSchema } from './chart-values.ts';
 import { crdFiles } from './crd.ts';
 import { dashboard } from './dashboard.ts';
 
@@ -71,6 +72,7 @@ export async function deployFiles(): Promise<Record<string, string>> {
     'deploy/monitoring/prometheus-rule.yaml': yaml(ALERTS, prometheusRule()),
     'deploy/monitoring/dashboard.json': JSON.stringify(dashboard()),
     [`${CHART}/Chart.yaml`]: yaml('package.json', chart()),
+    [`${CHART}/values.schema.json`]: JSON.stringify(valuesSchema()),
     [`${CHART}/files/base.yaml`]: yaml('deploy/base', rights()),
     [`${CHART}/files/alerts.yaml`]: yaml(ALERTS, read(ALERTS)),
     [`${CHART}/files/dashboard.json`]: JSON.stringify(dashboard()),

@@ -2,6 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { dirname, join } from 'node:path';
+import { load } from 'js-yaml';
 import { OPERATOR_ACCOUNT } from '../../sandbox/install.ts';
 import { LOOPBACK, serve } from '../../sandbox/process/ports.ts';
 import { repositoryPath } from '../../sandbox/repository.ts';
@@ -207,20 +208,102 @@ describe('a release for the whole cluster', () => {
     expect((await sandbox.kubectl(['get', 'validatingadmissionpolicies', '-o', 'name'])).stdout).toBe('');
   });
 
-  test('has its CRD upgraded by kubectl, not by Helm', async () => {
+  test("takes a platform's names, labels and settings in an upgrade, and confines the account that it is given", async () => {
     const { sandbox } = cluster;
-    const shortNames = async () =>
-      (await sandbox.api.get<{ spec: { names: { shortNames: string[] } } }>(CRD)).spec.names.shortNames;
-    await sandbox.api.patch(CRD, { spec: { names: { shortNames: ['older'] } } });
+    const commonLabels = { team: 'platform', 'app.kubernetes.io/name': 'other' };
+    const zones = { topologyKey: 'topology.kubernetes.io/zone', maxSkew: 1, whenUnsatisfiable: 'ScheduleAnyway' };
+    const metricsFrom = [{ podSelector: { matchLabels: { app: 'prometheus' } } }];
+    const values = {
+      commonLabels,
+      serviceAccount: { name: 'scaling', annotations: { 'example.com/role': 'reader' } },
+      podSecurityContext: { runAsUser: 2000 },
+      securityContext: { readOnlyRootFilesystem: false },
+      extraVolumes: [{ name: 'scratch', emptyDir: {} }],
+      extraVolumeMounts: [{ name: 'scratch', mountPath: '/scratch' }],
+      topologySpreadConstraints: [zones],
+      networkPolicy: { enabled: true, metricsFrom },
+    };
+    const selector = { matchLabels: { 'app.kubernetes.io/name': 'depas', 'app.kubernetes.io/instance': 'depas' } };
+    expect(await release(account, values)).toMatchObject({
+      serviceAccountName: 'scaling',
+      securityContext: { runAsUser: 2000, runAsNonRoot: true },
+      volumes: values.extraVolumes,
+      topologySpreadConstraints: [{ ...zones, labelSelector: selector }],
+      containers: [
+        {
+          securityContext: { readOnlyRootFilesystem: false, allowPrivilegeEscalation: false },
+          volumeMounts: values.extraVolumeMounts,
+        },
+      ],
+    });
+    const made = manifestsIn((await sandbox.helm(['get', 'manifest', 'depas', '-n', account.namespace])).stdout);
+    for (const { metadata } of [...Object.values(made), made['Deployment/depas'].spec.template]) {
+      expect(metadata.labels).toMatchObject({ team: 'platform', ...selector.matchLabels });
+    }
+    expect(made['ServiceAccount/scaling'].metadata.annotations).toEqual(values.serviceAccount.annotations);
+    expect(made['NetworkPolicy/depas'].spec).toEqual({
+      podSelector: selector,
+      policyTypes: ['Ingress', 'Egress'],
+      ingress: [{ from: metricsFrom, ports: [{ protocol: 'TCP', port: 8080 }] }],
+      egress: [{}],
+    });
+
+    const own = { namespace: account.namespace, name: 'own' };
+    await sandbox.kubectl(['create', 'serviceaccount', own.name, '-n', own.namespace]);
+    await release(account, { serviceAccount: { create: false, name: own.name } });
+    const namespace = await cluster.namespace();
+    const web = await namespace.workload({ replicas: 1 });
+    await confinedPatcher(sandbox, own, `/api/v1/namespaces/${namespace.name}/pods/${web.pods[0].name}`);
+    expect(await may(sandbox, account, 'list /pods')).toBe(false);
+  });
+
+  test("has its CRD upgraded by the manual's step, not by Helm", async () => {
+    const { api, workspace, controlPlane, kubeconfig } = cluster.sandbox;
+    const fields = ({ spec }) => Object.keys(spec.versions[0].schema.openAPIV3Schema.properties.spec.properties).sort();
+    const shipped = fields(load(readFileSync('crds/depasscalers.depas.io.yaml', 'utf8')));
+    const asHelm = ['--server-side', '--force-conflicts', '--field-manager=helm'];
+    await cluster.sandbox.kubectl(['apply', ...asHelm, '-f', 'test/release/fixtures/crd.yaml']);
     await release(account, {});
-    expect(await shortNames()).toEqual(['older']);
-    await sandbox.kubectl(['apply', '--server-side', '--force-conflicts', '-f', 'crds']);
-    expect(await shortNames()).toEqual(['depas']);
+    expect(fields(await api.get(CRD))).not.toEqual(shipped);
+
+    const [step] = examplesIn('docs/installing.md', 'kubectl apply --server-side');
+    const script = `kubectl() { "$0" kubectl "$@"; }\nhelm() { "$0" helm "$@"; }\n${step}`;
+    const options = { cwd: repositoryPath(''), env: { KUBECONFIG: kubeconfig } };
+    await workspace.run('sh', ['-ec', script, controlPlane.binary], options);
+    expect(fields(await api.get(CRD))).toEqual(shipped);
     await uninstall(account);
   });
 });
 
 describe('the chart', () => {
+  const withSource = (source: object) => ({ config: { prometheus: { sources: { Thanos: source } } } });
+  const render = async (values: object) =>
+    manifestsIn((await cluster.sandbox.helm(['template', 'shop', CHART, valuesFile(values)])).stdout);
+
+  test('takes a config that the operator takes', async () => {
+    const source = { url: 'http://thanos', headers: { 'X-Scope-OrgID': 42, Key: { file: '/key' } }, tls: {} };
+    expect(await render(withSource(source))).toHaveProperty(['ConfigMap/shop-depas']);
+  });
+
+  test.each([
+    [{ nameOverride: 'scaler' }, 'shop-scaler'],
+    [{ nameOverride: 'scaler', fullnameOverride: 'no' }, 'no'],
+  ])('with %j names its objects %s, and keeps its selector', async (values, name) => {
+    const [usual, renamed] = [await render({}), await render(values)];
+    expect(Object.keys(renamed)).toEqual(Object.keys(usual).map((key) => key.replace('shop-depas', name)));
+    expect(renamed[`Deployment/${name}`].spec.selector).toEqual(usual['Deployment/shop-depas'].spec.selector);
+  });
+
+  test('renders the same without the defaults that --reuse-values leaves out', async () => {
+    const added = ['serviceAccount', 'networkPolicy', 'commonLabels', 'podSecurityContext', 'securityContext'];
+    expect(await render(Object.fromEntries(added.map((key) => [key, null])))).toEqual(await render({}));
+  });
+
+  test('admits nobody with a NetworkPolicy that names no peer', async () => {
+    const made = await render({ networkPolicy: { enabled: true } });
+    expect(made['NetworkPolicy/shop-depas'].spec).not.toHaveProperty('ingress');
+  });
+
   test('passes helm lint', async () => {
     expect((await cluster.sandbox.helm(['lint', '--strict', CHART])).stdout).toContain('0 chart(s) failed');
   });
@@ -229,8 +312,13 @@ describe('the chart', () => {
     ['a misspelt key', { namespace: ['shop'] }, "'namespace' not allowed"],
     ['a name where a list belongs', { namespaces: 'shop' }, '/namespaces'],
     ['a password in the URL', { prometheusUrl: 'http://user:secret@localhost' }, '/prometheusUrl'],
+    ['a misspelt config', { config: { promethus: {} } }, "'promethus' not allowed"],
+    ["a misspelt source's key", withSource({ url: 'http://thanos', bearerToken: 'a' }), "'bearerToken' not allowed"],
+    ['a source with no URL', withSource({ timeoutSeconds: 2 }), "missing property 'url'"],
+    ['no account at all', { serviceAccount: { create: false } }, 'set serviceAccount.name'],
+    ['a quote in an account', { serviceAccount: { name: "bob's" } }, '/serviceAccount/name'],
   ])('refuses %s', async (_, values, message) => {
-    await expect(cluster.sandbox.helm(['template', CHART, valuesFile(values)])).rejects.toThrow(message);
+    await expect(render(values)).rejects.toThrow(message);
   });
 
   test('renders each example of values in the manual', async () => {

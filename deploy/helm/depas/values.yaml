@@ -9,6 +9,19 @@ image:
   pullPolicy: ''
 imagePullSecrets: []
 
+# Objects are named RELEASE-depas, or RELEASE if that contains "depas". The first replaces "depas", the second all.
+nameOverride: ''
+fullnameOverride: ''
+# Added to every object and to the pods, and to no selector.
+commonLabels: {}
+
+serviceAccount:
+  # With false, name an account that exists. The roles and the admission policy apply to all who use it.
+  create: true
+  # Empty for the name of the Deployment.
+  name: ''
+  annotations: {}
+
 # One leads. The others keep their caches warm, and take over.
 replicas: 2
 
@@ -31,7 +44,7 @@ markVictims: true
 # Custom kinds whose /scale the operator may use, such as {apiGroup: argoproj.io, resource: rollouts}.
 scaleTargets: []
 
-# Lets Scrape metrics read their targets' pods. See docs/security.md, and deploy/network-policy.yaml.
+# Lets Scrape metrics read their targets' pods. See docs/security.md.
 scrapePods: false
 # The Prometheus source named "default". It shows in the pod's arguments, so put no password in it.
 prometheusUrl: ''
@@ -42,6 +55,8 @@ secrets: []
 # Further flags of "depas operator", such as --log-level=warn.
 extraArgs: []
 extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
 
 monitoring:
   # These two need the Prometheus Operator's CRDs.
@@ -52,9 +67,22 @@ monitoring:
   # Added to all three, for a Prometheus that selects by label.
   labels: {}
 
+# For the operator's own pods. See docs/installing.md.
+networkPolicy:
+  enabled: false
+  # The peers that may read /metrics. Empty for none.
+  metricsFrom: []
+  # Egress rules. This one allows everything. Yours must allow the API server, and the sources that it reads.
+  egress: [{}]
+
 podAnnotations: {}
 podLabels: {}
+# These two are laid over the chart's own settings, which meet the restricted Pod Security level.
+podSecurityContext: {}
+securityContext: {}
 priorityClassName: ''
 nodeSelector: { kubernetes.io/os: linux }
 tolerations: []
 affinity: {}
+# Empty to prefer different nodes. A constraint with no labelSelector selects the operator's pods.
+topologySpreadConstraints: []

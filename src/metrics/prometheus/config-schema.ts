@@ -59,15 +59,16 @@ const source = z.strictObject({
 
 const sourceName = z
   .string()
-  .regex(/^[a-z0-9][\w.-]{0,62}$/i, 'write a name of at most 63 letters, digits, "-", "_" and "."');
-const config = z.strictObject({
+  .regex(/^[a-zA-Z0-9][\w.-]{0,62}$/, 'write a name of at most 63 letters, digits, "-", "_" and "."');
+/** The chart's schema is made from this one, and JSON Schema drops a pattern's flags. */
+export const configSchema = z.strictObject({
   prometheus: z.strictObject({ sources: z.record(sourceName, source).nullish() }).nullish(),
 });
 
 export type SourceSettings = z.output<typeof source>;
 
 export function parseConfig({ value, place }: Document): Record<string, SourceSettings> {
-  const { data, error } = config.safeParse(value, {
+  const { data, error } = configSchema.safeParse(value, {
     error: (issue) => (issue.input === undefined ? 'this key is required' : undefined),
   });
   if (data !== undefined) return data.prometheus?.sources ?? {};

@@ -10,7 +10,7 @@ metadata:
 spec:
   matchConditions:
     - name: by-the-operator
-      expression: request.userInfo.username == 'system:serviceaccount:{{ .Release.Namespace }}:{{ include "depas.name" . }}'
+      expression: request.userInfo.username == 'system:serviceaccount:{{ .Release.Namespace }}:{{ include "depas.account" . }}'
   {{- (.Files.Get "files/base.yaml" | fromYaml).policy | toYaml | nindent 2 }}
 ---
 apiVersion: admissionregistration.k8s.io/v1

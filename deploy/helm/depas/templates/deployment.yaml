@@ -5,6 +5,10 @@
 {{- /* The operator reads its config once, so a change must replace the pods. */}}
 {{- $_ := set $annotations "checksum/config" (toYaml . | sha256sum) }}
 {{- end }}
+{{- $selector := include "depas.selector" . | fromYaml }}
+{{- $podSecurity := dict "runAsNonRoot" true "seccompProfile" (dict "type" "RuntimeDefault") }}
+{{- $security := dict "allowPrivilegeEscalation" false "readOnlyRootFilesystem" true "capabilities" (dict "drop" (list "ALL")) }}
+{{- $overNodes := dict "topologyKey" "kubernetes.io/hostname" "maxSkew" 1 "whenUnsatisfiable" "ScheduleAnyway" }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -19,28 +23,24 @@ spec:
   template:
     metadata:
       labels:
-        {{- merge (include "depas.selector" . | fromYaml) (.Values.podLabels | default dict) | toYaml | nindent 8 }}
+        {{- merge (dict) $selector (.Values.podLabels | default dict) (.Values.commonLabels | default dict) | toYaml | nindent 8 }}
       {{- with $annotations }}
       annotations:
         {{- toYaml . | nindent 8 }}
       {{- end }}
     spec:
-      serviceAccountName: {{ $name }}
+      serviceAccountName: {{ include "depas.account" . | quote }}
       {{- range $field, $value := pick .Values "imagePullSecrets" "priorityClassName" "nodeSelector" "tolerations" "affinity" }}
       {{- if $value }}
       {{- dict $field $value | toYaml | nindent 6 }}
       {{- end }}
       {{- end }}
       securityContext:
-        runAsNonRoot: true
-        seccompProfile: { type: RuntimeDefault }
+        {{- mergeOverwrite $podSecurity (.Values.podSecurityContext | default dict) | toYaml | nindent 8 }}
       topologySpreadConstraints:
-        - topologyKey: kubernetes.io/hostname
-          maxSkew: 1
-          whenUnsatisfiable: ScheduleAnyway
-          labelSelector:
-            matchLabels:
-              {{- include "depas.selector" . | nindent 14 }}
+        {{- range .Values.topologySpreadConstraints | default (list $overNodes) }}
+        - {{ set (deepCopy .) "labelSelector" (.labelSelector | default (dict "matchLabels" $selector)) | toYaml | nindent 10 | trim }}
+        {{- end }}
       containers:
         - name: operator
           {{- with .Values.image }}
@@ -96,11 +96,9 @@ spec:
           resources:
             {{- toYaml .Values.resources | nindent 12 }}
           securityContext:
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities: { drop: [ALL] }
+            {{- mergeOverwrite $security (.Values.securityContext | default dict) | toYaml | nindent 12 }}
           terminationMessagePolicy: FallbackToLogsOnError
-      {{- if or .Values.config .Values.secrets }}
+          {{- if or .Values.config .Values.secrets .Values.extraVolumeMounts }}
           volumeMounts:
             {{- if .Values.config }}
             - { name: config, mountPath: /etc/depas/config, readOnly: true }
@@ -108,11 +106,19 @@ spec:
             {{- range $index, $secret := .Values.secrets }}
             - { name: secret-{{ $index }}, mountPath: /etc/depas/secrets/{{ $secret }}, readOnly: true }
             {{- end }}
+            {{- with .Values.extraVolumeMounts }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          {{- end }}
+      {{- if or .Values.config .Values.secrets .Values.extraVolumes }}
       volumes:
         {{- if .Values.config }}
-        - { name: config, configMap: { name: {{ $name }} } }
+        - { name: config, configMap: { name: {{ quote $name }} } }
         {{- end }}
         {{- range $index, $secret := .Values.secrets }}
         - { name: secret-{{ $index }}, secret: { secretName: {{ quote $secret }} } }
+        {{- end }}
+        {{- with .Values.extraVolumes }}
+        {{- toYaml . | nindent 8 }}
         {{- end }}
       {{- end }}

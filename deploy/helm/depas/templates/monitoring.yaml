@@ -1,4 +1,5 @@
-{{- $metadata := merge (include "depas.metadata" . | fromYaml) (pick .Values.monitoring "labels") }}
+{{- $labels := merge (include "depas.ownLabels" . | fromYaml) (.Values.monitoring.labels | default dict) }}
+{{- $metadata := merge (dict "labels" $labels) (include "depas.metadata" . | fromYaml) }}
 {{- if .Values.monitoring.serviceMonitor }}
 ---
 apiVersion: monitoring.coreos.com/v1

@@ -24,10 +24,20 @@
 {{- else }}
 {{- $grants = append $grants (dict "kind" "ClusterRole" "name" $name "rules" $rules) }}
 {{- end }}
+
+{{- $account := .Values.serviceAccount | default dict }}
+{{- if dig "create" true $account }}
 apiVersion: v1
 kind: ServiceAccount
 metadata:
-  {{- include "depas.metadata" . | nindent 2 }}
+  {{- set (include "depas.metadata" . | fromYaml) "name" (include "depas.account" .) | toYaml | nindent 2 }}
+  {{- with $account.annotations }}
+  annotations:
+    {{- toYaml . | nindent 4 }}
+  {{- end }}
+{{- else if not $account.name }}
+{{- fail "With serviceAccount.create: false, set serviceAccount.name to an account that exists." }}
+{{- end }}
 {{- range $grants }}
 {{- $metadata := set (pick . "name" "namespace") "labels" (include "depas.labels" $ | fromYaml) }}
 ---
@@ -45,9 +55,9 @@ metadata:
 roleRef:
   apiGroup: rbac.authorization.k8s.io
   kind: {{ .kind }}
-  name: {{ .name }}
+  name: {{ quote .name }}
 subjects:
   - kind: ServiceAccount
-    name: {{ $name }}
+    name: {{ include "depas.account" $ | quote }}
     namespace: {{ $.Release.Namespace | quote }}
 {{- end }}
