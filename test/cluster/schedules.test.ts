@@ -77,7 +77,7 @@ test.concurrent(
 test.concurrent('the edges of windows act at once, with a period of an hour and no metric', async () => {
   const namespace = await cluster.namespace();
   const web = await namespace.workload({ replicas: 3 });
-  const [night, office, evening] = [5, 13, 21].map(inSeconds);
+  const [night, office, evening] = [5, 20, 35].map(inSeconds);
   const scaler = await namespace.scaler({
     periodSeconds: 3600,
     maxReplicas: 4,
@@ -138,14 +138,15 @@ test.concurrent('an unknown zone stalls the scaler, and says which', async () =>
 test('an operator that is killed in the night leaves the morning to its successor, with only CPU to go by', async () => {
   const namespace = await cluster.namespace();
   const web = await namespace.workload({ replicas: 3, cpu: { each: 0.5 } });
-  const until = inSeconds(15);
-  const scaler = await namespace.scaler({
-    schedules: [{ name: 'night', from: inSeconds(-60), until, maxReplicas: 0 }],
-  });
+  const night = { name: 'night', from: inSeconds(-60), until: inSeconds(3600), maxReplicas: 0 };
+  const scaler = await namespace.scaler({ schedules: [night] });
   await web.reaches(0);
   await cluster.operator.stop('SIGKILL');
   await cluster.startOperator();
+  await expectHistory(scaler, web, [3, 0]);
 
+  const until = inSeconds(3);
+  await scaler.patch({ schedules: [{ ...night, until }] });
   await web.reaches(1);
   expect(Date.now()).toBeGreaterThanOrEqual(Date.parse(until));
   await expectHistory(scaler, web, [3, 0, 1]);
