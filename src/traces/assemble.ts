@@ -29,8 +29,8 @@ const MERGE = {
 };
 /** Exports that were joined overlap a little. More equal rows than this are pods or requests. */
 const MOST_COPIES_SHARE = 0.05;
-const COUNTER_NAME = /_total\b|_(count|sum|bucket)\{|counter|cumulative/i;
-const RATE_NAME = /(?<![a-z])(i?rate|increase|i?delta|deriv)(?![a-z])/i;
+const COUNTER_NAME = /_total\b|_(count|sum|bucket)\{|(?<![a-z])counter|cumulative/i;
+const RATE_NAME = /(?<![a-z])(i?rate|increase|i?delta|deriv|[rq]ps|per)(?![a-z])/i;
 
 export function assemble(name: string, { series, timeColumn, notes }: Reading, hints: TraceHints): Trace {
   // With one series, all that --sum can add is the rows that share a time.
@@ -45,7 +45,8 @@ export function assemble(name: string, { series, timeColumn, notes }: Reading, h
 
   const missing = parts.reduce((sum, part) => sum + part.missing, 0);
   const copies = parts.reduce((sum, part) => sum + part.copies, 0);
-  const whole = parts.length > 1 ? parts.find((part) => /^(total|sum|all)$/i.test(part.name)) : undefined;
+  const totals = parts.filter((part) => /\b(total|sum|all|aggregated?)\b/i.test(part.name));
+  const whole = totals.length < parts.length ? totals[0] : undefined;
   const remarks = [
     missing > 0 && `Times without a value, left out: ${missing}.`,
     copies > 0 && `Rows that repeat another, left out: ${copies}. To count them, pass --repeats sum.`,

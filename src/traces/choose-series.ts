@@ -32,7 +32,7 @@ export function listOf(all: readonly Choice[]): string {
   return list.join('') + (all.length > MOST_LISTED ? `\n  and ${all.length - MOST_LISTED} more` : '');
 }
 
-/** By name, by number, by a word of the name (so that web-1 is not web-10), or else by any part of it. */
+/** By name, by number (1 is always the first), by a word of the name (so that web-1 is not web-10), or else by any part of it. */
 export function matching<T extends Choice>(all: readonly T[], given: string): readonly T[] {
   const fold = (text: string): string => text.normalize('NFKC').trim().toLowerCase();
   const wanted = fold(given);
@@ -41,6 +41,7 @@ export function matching<T extends Choice>(all: readonly T[], given: string): re
     all.filter(({ name }) => name === given),
     all.filter(({ name }) => fold(name) === wanted),
     all.filter(({ number }, index) => String(number ?? index + 1) === wanted),
+    wanted === '1' ? all.slice(0, 1) : [],
     all.filter(({ name }) => spaced(fold(name)).includes(spaced(wanted))),
     all.filter(({ name }) => fold(name).includes(wanted)),
   ];

@@ -1,8 +1,8 @@
 /** Finds which of a table's columns holds the time, and asks where that is not clear. */
 import { InputError } from '../input-error.ts';
 import { listOf, matching } from './choose-series.ts';
-import { roughMsOf, timeKindOf, type TimeKind } from './time-column.ts';
-import { quoted } from './trace.ts';
+import { roughMsOf, wordsOf, timeKindOf, type TimeKind } from './time-column.ts';
+import { isEven, quoted, stepsOf, usualStepMs } from './trace.ts';
 
 export interface Column {
   readonly index: number;
@@ -34,8 +34,7 @@ export function mentionsTime(heading: string): boolean {
 
 /** Whether a heading is a name for the time and nothing else, such as `Elapsed (ms)`. */
 function namesTime(heading: string): boolean {
-  const words = heading.split(/\P{L}|(?<=[a-z])(?=[A-Z])/u).map((word) => word.toLowerCase());
-  const rest = words.filter((word) => !QUALIFIER.test(word));
+  const rest = wordsOf(heading).filter((word) => !QUALIFIER.test(word));
   return rest.length > 0 && rest.every((word) => TIME_WORD.test(word) || FOREIGN_TIME_WORD.test(word));
 }
 
@@ -58,17 +57,26 @@ export function chooseTime(columns: readonly Column[], given: string | undefined
 /** A number that no heading calls a time must at least behave like one. */
 function candidates(columns: readonly Column[], certain: readonly Column[]): readonly Column[] {
   const hasHeadings = columns.some(({ heading }) => heading !== '');
+  const named = columns.filter(({ kind, heading }) => kind === 'clock' || (kind !== undefined && namesTime(heading)));
   const ranks = [
     certain,
-    columns.filter(({ kind, heading }) => kind === 'clock' || (kind !== undefined && namesTime(heading))),
+    named.filter(isInOrder),
     columns.filter((column) => isRecentEpoch(column) && isInOrder(column)).slice(0, 1),
     columns.filter(({ kind, heading }) => kind === 'epoch' && (!hasHeadings || mentionsTime(heading))).slice(0, 1),
     columns
-      .filter(({ kind }) => kind === 'count' && !hasHeadings)
+      .filter(({ kind }) => kind !== undefined)
       .slice(0, 1)
-      .filter(isInOrder),
+      .filter((column) => isInOrder(column) && (!hasHeadings || mayBeElapsed(column))),
+    named,
   ];
   return ranks.find((rank) => rank.length > 0) ?? [];
+}
+
+/** By a word of its heading, or by even steps from 0 that are too long for a count of rows or of replicas. */
+function mayBeElapsed({ heading, cells }: Column): boolean {
+  const stepsMs = stepsOf(Float64Array.from(cells, roughMsOf));
+  const runsLikeClock = Number(cells[0]) === 0 && usualStepMs(stepsMs) >= 5000 && isEven(stepsMs);
+  return mentionsTime(heading) || wordsOf(heading).some(namesTime) || runsLikeClock;
 }
 
 /** Drops the times that barely change, such as the bounds of the query. Of times that run in step, any will do. */

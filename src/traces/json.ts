@@ -1,6 +1,7 @@
 /** The answers of monitoring systems, each known by its keys, and plain lists of records. */
 import * as z from 'zod';
 import { InputError } from '../input-error.ts';
+import { isPartial } from '../metrics/prometheus/reply.ts';
 import { parseJson } from './json-text.ts';
 import { joinByName, pointsOf, readPoints, textOf, type Point, type PointSeries } from './points.ts';
 import { isRecord, tablesIn, type JsonRecord } from './records.ts';
@@ -85,11 +86,15 @@ const ANSWERS: Record<string, readonly [timeKey: string, seriesKey: string, z.Zo
   timeSeries: ['endTime', 'points', z.array(gcp)],
 };
 
+export const PARTIAL = 'The server says that some of its data is missing.';
+
 export function readJson(json: string, hints: TraceHints): Reading {
   const document = parseJson(json);
   const reading = readDocument(document, hints);
-  const isPartial = isRecord(document) && Boolean(document.NextToken ?? document.nextPageToken);
-  return isPartial ? { ...reading, notes: [...reading.notes, 'This is one page of a longer answer.'] } : reading;
+  const body = isRecord(document) ? document : {};
+  const isPage = Boolean(body.NextToken ?? body.nextPageToken);
+  const note = isPage ? 'This is one page of a longer answer.' : isPartial(body) && PARTIAL;
+  return note ? { ...reading, notes: [...reading.notes, note] } : reading;
 }
 
 function readDocument(document: unknown, hints: TraceHints): Reading {

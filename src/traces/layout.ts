@@ -1,8 +1,9 @@
 /** Finds, from a table's first rows, where its data begins and what its columns are. */
 import type { Choice } from './choose-series.ts';
 import { chooseTime, mentionsTime, type Column } from './choose-time.ts';
+import { tellsSeriesApart } from './row-series.ts';
 import { isData, type Row } from './rows.ts';
-import { TIME_KINDS, timeKindOf, type TimeKind } from './time-column.ts';
+import { roughMsOf, TIME_KINDS, timeKindOf, type TimeKind } from './time-column.ts';
 import type { TraceHints } from './trace.ts';
 import { isAmount, isMissing } from './value-column.ts';
 
@@ -20,7 +21,7 @@ export interface Layout {
 const COMMENT = /^#(\s|$|(group|datatype|default)$)/;
 const SUMMARY = /^((grand |sub)?totals?|sum|average|mean|min|max):?$/i;
 const ROW_COUNT = /^\(\d+ rows?\b|^\d+ rows? (in set|selected)/;
-/** Numbers under these headings name things. */
+/** Numbers under these headings name things, if they or their times repeat. */
 const LABEL_HEADING =
   /^(series|tenant|group|shard|partition|pod|container|instance|node|host|port|version|le|(.*[ _.-]|status)?(id|code|status))$/i;
 /** Status classes, versions and addresses. */
@@ -50,14 +51,18 @@ export function layoutOf(sample: readonly Row[], hints: TraceHints): Layout {
   });
   const { parts: time, all: times } = chooseTime(columns, hints.timeColumn);
   const others = columns.filter((column) => !times.includes(column));
-  const values = valueColumns(others, time[0], hints);
+  const numeric = others.filter(({ index, heading, cells }) =>
+    // A named column may stay empty for longer than the sample, as when a series begins late.
+    cells.every(isMissing) ? heading !== '' : cells.some(isAmount) && !(index < time[0].index && countsRows(cells)),
+  );
+  const values = valueColumns(numeric, others, time, hints);
   const labels = others.filter((column) => !values.includes(column) && !BOOKKEEPING.test(column.heading));
 
   // GCP and CloudWatch put a row above the data for each property of the series, and no heading over the time.
   const block = above.filter(({ cells }) => cells.length === columns.length && cells.slice(1).some(Boolean));
   const hasTimeHeading = block.length < 2 || mentionsTime(time[0].heading);
   const timeName = time.map(({ name, index }) => (hasTimeHeading ? name : `column ${index + 1}`)).join(' + ');
-  return { headingLine: above.at(-1)?.line ?? 0, columns, time, timeName, values: named(values, block), labels };
+  return { headingLine: above.at(-1)?.line ?? 0, columns, time, timeName, values: named(values, numeric, block), labels };
 }
 
 /** A comment, a total or a count of rows. A row with a time belongs to a series, even to one that is named `total`. */
@@ -93,16 +98,21 @@ function namingRow(above: readonly Row[]): Row | undefined {
   return names.cells.some(mentionsTime) && !last.cells.some(mentionsTime) && !names.cells.includes('') ? names : last;
 }
 
-function valueColumns(columns: readonly Column[], time: Column, hints: TraceHints): Column[] {
-  const numeric = columns.filter(({ index, heading, cells }) =>
-    // A named column may stay empty for longer than the sample, as when a series begins late.
-    cells.every(isMissing) ? heading !== '' : cells.some(isAmount) && !(index < time.index && countsRows(cells)),
-  );
+function valueColumns(numeric: Column[], others: Column[], time: Layout['time'], hints: TraceHints): Column[] {
+  const times = time[0].cells.map((_, row) => time.map(({ cells }) => cells[row]).join(' '));
+  const timesMs = Float64Array.from(times, roughMsOf);
+  const repeats = (cells: readonly string[]): boolean => new Set(cells).size <= cells.length / 2;
+  const splitting = others.filter(({ heading, cells }) => !mentionsTime(heading) && tellsSeriesApart(cells, timesMs));
+  // Beside a pod's name, its number of cores tells the series apart too.
+  const numericLabel = splitting.every((column) => numeric.includes(column)) ? splitting[0] : undefined;
   const isLabel = ({ heading, cells }: Column): boolean =>
-    LABEL_HEADING.test(heading) || BOOKKEEPING.test(heading) || cells.every((cell) => LABEL_CELL.test(cell));
+    (LABEL_HEADING.test(heading) && (repeats(cells) || repeats(times))) ||
+    BOOKKEEPING.test(heading) ||
+    cells.every((cell) => LABEL_CELL.test(cell));
+  const isAsked = ({ heading }: Column): boolean => heading.toLowerCase() === hints.column?.toLowerCase();
   const ranks = [
     numeric.filter(({ heading }) => heading === '_value'),
-    numeric.filter((column) => column.heading === hints.column || !isLabel(column)),
+    numeric.filter((column) => isAsked(column) || !(column === numericLabel || isLabel(column))),
   ];
   return ranks.find((rank) => rank.length > 0) ?? numeric;
 }
@@ -114,16 +124,17 @@ function countsRows(cells: readonly string[]): boolean {
 }
 
 /** Equal headings give way to the rows above the data that differ, or else get their number in the list. */
-function named(values: readonly Column[], block: readonly Row[]): Layout['values'] {
+function named(values: readonly Column[], numeric: readonly Column[], block: readonly Row[]): Layout['values'] {
   const areDistinct = (names: readonly string[]): boolean => new Set(names).size === names.length;
   const telling = block.filter(({ cells }) => new Set(values.map(({ index }) => cells[index])).size > 1);
   const headings = values.map(({ name }) => name);
   const properties = values.map(({ index }) => telling.map(({ cells }) => cells[index]).join(' '));
   const names = [headings, properties].find(areDistinct);
-  // "column 3" must be number 3 in the list.
+  // "column 3" must be number 3 in the list. A label keeps its number, so that the others' do not depend on a guess.
   const hasUnnamed = values.some(({ heading }) => heading === '');
-  return values.map(({ index, name }, position) => {
-    const number = (hasUnnamed ? index : position) + 1;
+  return values.map((column, position) => {
+    const { index, name } = column;
+    const number = (hasUnnamed ? index : numeric.indexOf(column)) + 1;
     return { index, number, name: names?.[position] ?? `${name} (${number})` };
   });
 }

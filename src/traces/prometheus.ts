@@ -4,7 +4,7 @@ import { SourceError } from '../metrics/failure.ts';
 import { PrometheusClient } from '../metrics/prometheus/client.ts';
 import { isPartial, type Reply } from '../metrics/prometheus/reply.ts';
 import { assemble } from './assemble.ts';
-import { seriesIn } from './json.ts';
+import { PARTIAL, seriesIn } from './json.ts';
 import { joinByName, readPoints, type PointSeries } from './points.ts';
 import { MAX_TRACE_BYTES } from './read.ts';
 import { MAX_TRACE_POINTS, quoted, tooManyPoints, type Trace, type TraceHints } from './trace.ts';
@@ -47,7 +47,7 @@ export async function queryTrace(range: RangeQuery, hints: TraceHints): Promise<
   // A sum over everything has no labels.
   const named = all.map((series) => (series.name === '{}' ? { ...series, name: range.query } : series));
   const trace = assemble(range.query, readPoints(named, hints), hints);
-  return partial ? { ...trace, notes: [...trace.notes, 'The server says that some of its data is missing.'] } : trace;
+  return partial ? { ...trace, notes: [...trace.notes, PARTIAL] } : trace;
 }
 
 function fetchPage(client: PrometheusClient, range: RangeQuery): Promise<Reply> {

@@ -1,6 +1,6 @@
 /** Series that stand in rows, one below the other or mixed, with a column that says which is which. */
 import { findIndex, type List } from './list.ts';
-import { orderOf, stepsOf, usualStepMs } from './trace.ts';
+import { isEven, orderOf, stepsOf, usualStepMs } from './trace.ts';
 
 export interface Group {
   readonly name: string;
@@ -30,19 +30,31 @@ export function pick(numbers: Float64Array, rows: readonly number[]): Float64Arr
   return new Float64Array(rows.length).map((_, index) => numbers[rows[index] ?? 0] ?? NaN);
 }
 
+/** Whether the rows have an even step only when they are taken apart by these cells, as by a worker's number. */
+export function tellsSeriesApart(cells: readonly string[], timesMs: Float64Array): boolean {
+  const groups = groupRows([{ length: cells.length, at: (row) => cells[row] ?? '' }]);
+  if (groups.length < 2 || isEven(stepsOf(timesMs.toSorted()))) return false;
+  return isEven(ownStepsOf(groups, timesMs)) && overlapOf(groups, timesMs) !== 'none';
+}
+
+function ownStepsOf(groups: readonly Group[], timesMs: Float64Array): Float64Array {
+  const stepsMs = new Float64Array(timesMs.length - groups.length);
+  let filled = 0;
+  for (const { rows } of groups) {
+    stepsMs.set(stepsOf(pick(timesMs, rows).sort()), filled);
+    filled += rows.length - 1;
+  }
+  return stepsMs;
+}
+
 /**
  * Whether groups run at the same time. A label such as a weekday or a version only takes turns along one series.
  * Series either share their times, or have them staggered: the points of one fall within the usual step of another.
  */
 export function overlapOf(groups: readonly Group[], timesMs: Float64Array): 'none' | 'shared' | 'staggered' {
   const groupOf = new Uint32Array(timesMs.length);
-  const ownStepsMs = new Float64Array(timesMs.length - groups.length);
-  let filled = 0;
-  groups.forEach(({ rows }, group) => {
-    for (const row of rows) groupOf[row] = group;
-    ownStepsMs.set(stepsOf(pick(timesMs, rows).sort()), filled);
-    filled += rows.length - 1;
-  });
+  groups.forEach(({ rows }, group) => rows.forEach((row) => (groupOf[row] = group)));
+  const ownStepsMs = ownStepsOf(groups, timesMs);
   const closeMs = 0.75 * usualStepMs(ownStepsMs);
   let [shared, close] = [0, 0];
   orderOf(timesMs).forEach((row, position, order) => {
@@ -53,7 +65,9 @@ export function overlapOf(groups: readonly Group[], timesMs: Float64Array): 'non
     else if (stepMs < closeMs) close++;
   });
   // Where a group repeats its own times, the rows are events, which have no step.
-  const areEvents = ownStepsMs.reduce((zeros, stepMs) => zeros + Number(stepMs === 0), 0) > 0.05 * filled;
+  const areEvents = ownStepsMs.reduce((zeros, stepMs) => zeros + Number(stepMs === 0), 0) > 0.05 * ownStepsMs.length;
+  // A state that comes and goes has no step of its own, while the rows have one.
+  if (shared === 0 && !isEven(ownStepsMs) && isEven(stepsOf(timesMs.toSorted()))) return 'none';
   if (close > 1 && !areEvents) return 'staggered';
   return shared > 0 || close > 1 ? 'shared' : 'none';
 }

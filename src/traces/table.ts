@@ -70,10 +70,11 @@ function chooseInRows(
   columns: readonly Candidate[],
   hints: TraceHints,
 ): readonly Candidate[] {
-  const onlyName = columns.length === 1 ? columns[0]?.name : undefined;
-  const all = columns.flatMap((column) =>
+  const asked = columns.filter(({ name }) => name === hints.column);
+  const wanted = asked.length > 0 ? asked : columns;
+  const all = wanted.flatMap((column) =>
     groups.map(({ name: label, rows }): Candidate => {
-      const name = onlyName === undefined ? `${label} ${column.name}` : label;
+      const name = wanted.length > 1 ? `${label} ${column.name}` : label;
       const read = (): RawSeries => {
         const { timesMs, values, unit, placeOf } = column.read();
         const picked = { timesMs: pick(timesMs, rows), values: pick(values, rows) };
@@ -82,7 +83,7 @@ function chooseInRows(
       return { name, points: rows.length, read };
     }),
   );
-  return chooseSeries(all, hints.column === onlyName ? { sum: hints.sum } : hints);
+  return chooseSeries(all, asked.length > 0 ? { sum: hints.sum } : hints);
 }
 
 function repeatsHeadings({ cells }: Row, { columns }: Layout): boolean {

@@ -15,6 +15,7 @@ export type TimeKind = (typeof TIME_KINDS)[number];
 type Refuse = (index: number, cause: string) => never;
 
 const NOT_A_TIME = 'is not a time. Write every time alike: as 2025-03-01T14:30:00Z, or as epoch seconds.';
+const UNCLEAR = 'looks like a date in a form that is not clear. Write it as 2025-03-01T14:30:00Z.';
 /** Dates in digits alone, which do not show their order or century: 25031314, 1303202514 and 202503. */
 const RUN_TOGETHER = /^(2[1-9](0[1-9]|1[0-2])([0-5]\d){2,4}|[0-3]?\d[0-3]\d20[0-3]\d([0-5]\d){0,3}|20[0-3]\d[01]\d)$/;
 const NUMBER = /^\d+([.,]\d+)?(e\+?\d+)?$/i;
@@ -23,12 +24,19 @@ const GROUPED = /^\d{1,3}([,.' ])\d{3}(\1\d{3})+$/;
 const LEAST_EPOCH = 1e8;
 /** Spreadsheets count days from 30 December 1899. */
 const SPREADSHEET_DAY_OF_1970 = 25_569;
+const SECONDS = { unit: 'seconds', word: /^(s|sec(ond)?s?)$/, ms: 1000 };
 const ELAPSED_UNITS = [
-  { unit: 'milliseconds', heading: /(^|[^a-z])(ms|millis|milliseconds?)($|[^a-z])/i, ms: 1 },
-  { unit: 'minutes', heading: /(^|[^a-z])(mins?|minutes?)($|[^a-z])/i, ms: 60_000 },
-  { unit: 'hours', heading: /(^|[^a-z])(h|hours?)($|[^a-z])/i, ms: 3_600_000 },
-  { unit: 'days', heading: /(^|[^a-z])days?($|[^a-z])/i, ms: DAY_MS },
+  { unit: 'milliseconds', word: /^(ms|millis|milliseconds?)$/, ms: 1 },
+  SECONDS,
+  { unit: 'minutes', word: /^(m|min(ute)?s?)$/, ms: 60_000 },
+  { unit: 'hours', word: /^(h|hrs?|hours?)$/, ms: 3_600_000 },
+  { unit: 'days', word: /^days?$/, ms: DAY_MS },
 ];
+
+/** Those of `elapsed_ms` or `elapsedMs`, in lower case. */
+export function wordsOf(heading: string): string[] {
+  return heading.split(/\P{L}|(?<=[a-z])(?=[A-Z])/u).map((word) => word.toLowerCase());
+}
 
 export function timeKindOf(cell: string): TimeKind | undefined {
   if (parseDate(cell) !== undefined) return 'date';
@@ -59,10 +67,8 @@ export function readTimes(cells: List<string>, heading: string, placeOf: PlaceOf
   const numbers = numbersOf(cells, kind === 'clock' ? parseClock : numberOf);
   const wrong = numbers.findIndex((value) => !(value < 1e20));
   if (wrong >= 0) refuse(wrong, NOT_A_TIME);
-  if (findIndex(cells, (cell) => !RUN_TOGETHER.test(cell)) < 0) {
-    refuse(0, 'looks like a date in a form that is not clear. Write it as 2025-03-01T14:30:00Z.');
-  }
-  return kind === 'clock' ? fromClocks(numbers, refuse) : fromNumbers(numbers, heading);
+  if (findIndex(cells, (cell) => !RUN_TOGETHER.test(cell)) < 0) refuse(0, UNCLEAR);
+  return kind === 'clock' ? fromClocks(numbers, refuse) : fromNumbers(numbers, wordsOf(heading), refuse);
 }
 
 function numberOf(cell: string): number {
@@ -70,7 +76,7 @@ function numberOf(cell: string): number {
   return GROUPED.test(cell) ? Number(cell.replace(/\D/g, '')) : NaN;
 }
 
-function fromNumbers(numbers: Float64Array, heading: string): Times {
+function fromNumbers(numbers: Float64Array, heading: readonly string[], refuse: Refuse): Times {
   const least = numbers.reduce((a, b) => Math.min(a, b), Infinity);
   const most = numbers.reduce((a, b) => Math.max(a, b), 0);
   if (least >= LEAST_EPOCH) return { timesMs: numbers.map(epochMs), notes: [] };
@@ -78,8 +84,20 @@ function fromNumbers(numbers: Float64Array, heading: string): Times {
     const timesMs = numbers.map((days) => Math.round((days - SPREADSHEET_DAY_OF_1970) * 86_400) * 1000);
     return { timesMs, notes: ["The times are read as a spreadsheet's day numbers."] };
   }
-  const { unit, ms } = ELAPSED_UNITS.find((known) => known.heading.test(heading)) ?? { unit: 'seconds', ms: 1000 };
+  if (heading.includes('date') || areClockDigits(numbers)) refuse(0, UNCLEAR);
+  // The shortest unit, as in `second_of_day`.
+  const { unit, ms } = ELAPSED_UNITS.find(({ word }) => heading.some((each) => word.test(each))) ?? SECONDS;
   return { timesMs: numbers.map((count) => count * ms), notes: [`The times are read as elapsed ${unit}.`] };
+}
+
+/** As 1458, 1459, 1500 are: every pair of digits is under 60, and the steps are more alike when read so. */
+function areClockDigits(numbers: Float64Array): boolean {
+  const inBase60 = (n: number): number => (n < 100 ? n : 60 * inBase60(Math.floor(n / 100)) + (n % 100));
+  const variety = (values: Float64Array): number => new Set(stepsOf(values)).size;
+  return (
+    numbers.every((n) => n < 240_000 && n % 100 < 60 && n % 10_000 < 6000) &&
+    variety(numbers.map(inBase60)) < variety(numbers)
+  );
 }
 
 /** Between 1973 and 5138, seconds, milliseconds, microseconds and nanoseconds do not overlap. */

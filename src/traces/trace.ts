@@ -82,6 +82,13 @@ export function usualStepMs(stepsMs: Float64Array): number {
   return sorted[(firstLong + sorted.length - 1) >> 1] ?? 0;
 }
 
+/** Whether nearly all steps are about the usual one. */
+export function isEven(stepsMs: Float64Array): boolean {
+  const usualMs = usualStepMs(stepsMs);
+  const usual = stepsMs.reduce((count, stepMs) => count + Number(Math.abs(stepMs - usualMs) < 0.25 * usualMs), 0);
+  return usual >= 0.8 * stepsMs.length;
+}
+
 /** The indexes of the times, earliest first. Equal times keep their order. */
 export function orderOf(timesMs: Float64Array): Uint32Array {
   const order = new Uint32Array(timesMs.length).map((_, index) => index);

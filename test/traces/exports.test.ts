@@ -54,6 +54,14 @@ describe('reads the demand, and names its series and its time', () => {
     ['status codes in rows', lines('time,status,count', (t, v) => `${t},200,${v}\n${t},500,1`), '200', 'time', { column: '200' }],
     ['a whole word before a part of one', lines('time,pod,rps,errors', (t, v) => `${t},web-1,${v},0\n${t},web-10,1,0`), 'web-1 rps', 'time', { column: 'web-1 rps' }],
     ['a series named like a total', lines('stat,time,value', (t, v) => `sum,${t},${v}\nmax,${t},1`), 'sum', 'time', { column: 'sum' }],
+    ['a state that comes and goes', lines('time,state,rps', (t, v, i) => `${t},${i % 3 ? 'ok' : 'warn'},${v}`), 'rps', 'time'],
+    ['numbers for labels, under any heading', lines('time,worker,rps', (t, v) => `${t},7,${v}\n${t + 9},8,1`), '7', 'time', { column: '7' }],
+    ['a series named like a label', lines('time,us,id', (t, v) => `${t},1,${v}`), 'id', 'time', { column: '2' }],
+    ["a series' number, which counts numeric labels", lines('time,status,rps,errors', (t, v) => `${t},200,${v},1`), 'rps', 'time', { column: '2' }],
+    ['the first series as number 1', lines('', (t, v) => `${t},${v},1`), 'column 2', 'column 1', { column: '1' }],
+    ['elapsed seconds under any heading', lines('step,seconds', (t, v) => `${t - START},${v}`), 'seconds', 'step'],
+    ['elapsed minutes', lines('minuteIndex,rps', (_, v, i) => `${i + 1},${v}`), 'rps', 'minuteIndex'],
+    ['seconds of the day', lines('second_of_day,rps', (t, v) => `${t % 86_400},${v}`), 'rps', 'second_of_day'],
     ['labels that take turns', lines('time,version,note,rps', (t, v, i) => `${t},${i < 6 ? 'old' : 'new'},${i % 5 ? '' : 'alert'},${v}`), 'rps', 'time'],
     ['the time of the export in each row', lines('exported,bucket,rps', (t, v) => `${iso(START)},${iso(t)},${v}`), 'rps', 'bucket'],
     ['two times that differ', lines('created,updated,rps', (t, v, i) => `${iso(t + i * i)},${iso(t)},${v}`), 'rps', 'updated', { timeColumn: 'updated' }],
@@ -108,7 +116,7 @@ describe('--sum', () => {
     const times = (factor: number) => DEMAND.map((value) => factor * value);
     expect(await sum(fixture('headerless.csv'))).toEqual(times(111));
     expect(await sum(fixture('equal-rows-per-pod.csv'), { column: 'rps' })).toEqual(times(3));
-    const perPod = lines('time,pod,rps,errors', (t, v) => `${t},a,${v},1\n${t},b,${v},1`);
+    const perPod = lines('time,pod,rps,failed rps', (t, v) => `${t},a,${v},1\n${t},b,${v},1`);
     expect(await sum(perPod, { column: 'rps' })).toEqual(times(2));
   });
 
@@ -152,6 +160,8 @@ test.each<[string, string, TraceHints?]>([
   ['time,n\n23:58,1\n23:59,2\n00:00,3\n', 'line 4: "00:00" has no date'],
   ['time,n\n2503131400,1\n2503131401,2\n', 'a date in a form that is not clear'],
   ['hour,n\n1303202514,1\n1303202515,2\n', 'a date in a form that is not clear'],
+  ['time,n\n1458,1\n1459,2\n1500,3\n', 'a date in a form that is not clear'],
+  ['date,n\n250301,1\n250302,2\n', 'a date in a form that is not clear'],
   [lines('memory,rps', (_, v) => `${1.5e9 + 1000 * v},${v}`), 'no column looks like the time'],
   [lines('', (_, v, i) => `${v},${i % 3}`), 'no column looks like the time'],
   [lines('time,from,n', (t, v) => `${t},10.0.0.1,${v}\n${t + 7},10.0.0.2,1`), '1  "10.0.0.1"\n  2  "10.0.0.2"'],
@@ -170,6 +180,8 @@ test.each<[string, string, TraceHints?]>([
 test.each([
   [fixture('raw-counter.json').replace('"__name__": "http_requests_total", ', ''), 'a counter needs rate()'],
   [lines('time,n', (t, v) => `${1000 * t + v},1`), 'If each row is a request'],
+  [lines('time,rps_total', (t, _, i) => `${t},${i}`), 'keeps rising'],
+  [json({ isPartial: true, data: { result: [{ values: each((t, v) => [t, v]) }] } }), 'some of its data is missing'],
   [fixture('zone-name.csv'), 'The zone CET is read as UTC+1.'],
   [`${fixture('zone-name.csv')}2025-03-13 14:11:00 CET,1600\n`, 'Rows that repeat another, left out: 1.'],
 ])('says what it assumed: case %#', async (file, note) => {
