@@ -54,6 +54,18 @@ describe('finding the cluster', () => {
     expect(loadConnection(writeFiles({ config })).server).toBe(server);
   });
 
+  test('a kubeconfig may repeat a key, merge another, or hold only a comment', () => {
+    const config = `current-context: gone
+current-context: a
+shared: &shared { server: '${server}' }
+clusters: [{ name: a, cluster: { <<: *shared } }]
+contexts: [{ name: a, context: { cluster: a } }]
+---
+`;
+    const KUBECONFIG = [writeFiles({ config: '# none yet' }), writeFiles({ config })].join(':');
+    expect(findAccess(undefined, undefined, { KUBECONFIG }).cluster.server).toBe(server);
+  });
+
   test('only the entries in use are checked', () => {
     const config = JSON.parse(kubeconfigText({ server }, { tokenFile: 'token' }));
     config.clusters.unshift(null, { name: 'serverless', cluster: {} });

@@ -4,7 +4,7 @@ import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { newClusters, newContexts, newUsers } from '@kubernetes/client-node/dist/config_types.js';
 import type { User } from '@kubernetes/client-node/dist/config_types.js';
-import { load } from 'js-yaml';
+import { CORE_SCHEMA, loadAll, mergeTag } from 'js-yaml';
 import { causeOf, ConfigError } from '../errors.ts';
 import type { ExecCluster, ExecConfig } from './exec-plugin.ts';
 import { proxyFromEnvironment } from './proxy.ts';
@@ -138,7 +138,9 @@ function read(file: string): Kubeconfig {
     const bytes = readFileSync(file);
     // PowerShell's ">" writes UTF-16.
     const text = bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8');
-    return { ...(Object(text.trim() === '' ? {} : load(text)) as object), file };
+    // Like kubectl, take the first document, expand `<<`, and let the last of two equal keys win.
+    const [document] = loadAll(text, { json: true, schema: CORE_SCHEMA.withTags(mergeTag) });
+    return { ...(Object(document) as object), file };
   } catch (error) {
     // A YAML error goes on to quote the file, which holds secrets.
     throw new ConfigError(`cannot read the kubeconfig ${file}: ${causeOf(error).split('\n')[0] ?? ''}`);
