@@ -106,6 +106,7 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
       flaw = own ?? flaw;
     } else {
       windowStartMs = Math.min(windowStartMs, windowStartOf(sample, nowMs));
+      if (sample.partial) added.unsampled++;
       if (pod.state === 'failing') added.failing += Math.max(0, 1 - load / desiredLoad);
       const isWarming = rules.warmUpSeconds > 0 && nowMs - pod.sinceMs < rules.warmUpSeconds * 1000;
       (pod.state === 'failing' ? failing : isWarming ? warming : settled).push(load);

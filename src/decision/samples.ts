@@ -40,6 +40,8 @@ export interface Sample {
   /** When the sample's window ended. */
   readonly timeMs: number;
   readonly windowMs: number;
+  /** Set if a part of the pod is not in it. The load is then good for growing, and the pod also counts as unsampled. */
+  readonly partial?: true;
 }
 
 export interface PerPodSamples {

@@ -39,10 +39,11 @@ export async function listItems(server: ApiServer, api: MetricsApi, request: Lis
   throw notAList(api);
 }
 
-/** Some adapters stamp nothing. Their samples count as taken now, like those of the many that stamp the request. */
+/** Some adapters stamp nothing, or a time of 0. Their samples count as taken now, like those of the many that stamp the request. */
 export function timeMsOf(timestamp: unknown): number {
   if (timestamp === undefined || timestamp === null) return Date.now();
-  return typeof timestamp === 'string' ? Date.parse(timestamp) : NaN;
+  const timeMs = typeof timestamp === 'string' ? Date.parse(timestamp) : NaN;
+  return timeMs <= 0 ? Date.now() : timeMs;
 }
 
 async function fetchList(

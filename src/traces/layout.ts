@@ -62,7 +62,14 @@ export function layoutOf(sample: readonly Row[], hints: TraceHints): Layout {
   const block = above.filter(({ cells }) => cells.length === columns.length && cells.slice(1).some(Boolean));
   const hasTimeHeading = block.length < 2 || mentionsTime(time[0].heading);
   const timeName = time.map(({ name, index }) => (hasTimeHeading ? name : `column ${index + 1}`)).join(' + ');
-  return { headingLine: above.at(-1)?.line ?? 0, columns, time, timeName, values: named(values, numeric, block), labels };
+  return {
+    headingLine: above.at(-1)?.line ?? 0,
+    columns,
+    time,
+    timeName,
+    values: named(values, numeric, block),
+    labels,
+  };
 }
 
 /** A comment, a total or a count of rows. A row with a time belongs to a series, even to one that is named `total`. */

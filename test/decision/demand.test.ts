@@ -22,6 +22,7 @@ test.each([
   ['so does one with an infinite sample', pods(1, Infinity), [0.8, 1.3]],
   ['so does a young one whose CPU covers its start', pods(1, 3, { age: 290, ready: 200, window: 201 }), [0.8, 1.3]],
   ['but not an old one that was lately unready', pods(1, 2, { age: 301, ready: 200, window: 201 }), [2.8, 2.8]],
+  ['a sample of a part of a pod counts, and L0 more for shrinking', pods(1, 0.9, { partial: true }), [1.7, 2.2]],
 ])('%s', (_, third, expected) => {
   expect(work([...two, ...third])).toEqual(expected);
 });

@@ -21,9 +21,9 @@ export function settingsOf(spec = {}) {
 export function pods(
   count,
   load,
-  { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0, writtenOff } = {},
+  { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0, writtenOff, partial } = {},
 ) {
-  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window, writtenOff }));
+  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window, writtenOff, partial }));
 }
 
 /** A metric is a function from the replica count to what it reads: pods, `{total}`, `{average}` or undefined. */
@@ -32,8 +32,8 @@ export const total = (value) => (replicas) => ({ total: value, pods: pods(replic
 
 export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
   const members = Array.isArray(reading) ? reading : reading.pods;
-  const sample = ({ load, sampleAge = 0, window = 0 }) =>
-    load === undefined ? undefined : { load, timeMs: nowMs - sampleAge * 1000, windowMs: window * 1000 };
+  const sample = ({ load, sampleAge = 0, window = 0, partial }) =>
+    load === undefined ? undefined : { load, timeMs: nowMs - sampleAge * 1000, windowMs: window * 1000, partial };
   const fleet = {
     replicas,
     unseenPods: reading.unseenPods ?? 0,

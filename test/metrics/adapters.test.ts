@@ -73,8 +73,8 @@ describe('External', () => {
     }
   });
 
-  test('takes a sample with no time as fresh', async () => {
-    const { read } = await serving({ value: '0', timestamp: null });
+  test.each([null, '1970-01-01T00:00:00Z'])('takes a sample stamped %s as fresh', async (timestamp) => {
+    const { read } = await serving({ value: '0', timestamp });
     const startMs = Date.now();
     expect((await read(external())).sample.timeMs).toBeGreaterThanOrEqual(startMs);
   });

@@ -83,6 +83,23 @@ test('where a merged list is empty and single ones are not, the namespace goes w
   expect([...(await round('a', 'b')), ...(await round('a', 'b'))]).toContain('app in (a,b)');
 });
 
+test('a merged list that fails is tried for one selector, and for the others only if that works', async () => {
+  let isDown = true;
+  lists = answering((selector) => {
+    if (isDown || selector.includes(' in ')) throw new Error('HTTP 500');
+    return 40;
+  });
+  const outcomes = () => Promise.all(['a', 'b', 'c'].map((app) => ask(app).catch(() => 'failed')));
+  const refused = outcomes();
+  expect(await round()).toEqual(['app in (a,b,c)', 'app=a']);
+  expect(await refused).toEqual(Array(3).fill('failed'));
+  isDown = false;
+  const served = outcomes();
+  expect(await round()).toEqual(['app in (a,b,c)', 'app=a', 'app=b', 'app=c']);
+  expect(await served).toEqual(Array(3).fill({ size: 40 }));
+  expect(await round('a', 'b')).toEqual(['app=a', 'app=b']);
+});
+
 test('a server that has no samples yet does not end the merging, and a lone scaler does not ask it twice', async () => {
   let size = 0;
   lists = answering(() => size);

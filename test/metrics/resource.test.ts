@@ -28,6 +28,7 @@ test("samples come in the pods' order, with their time and window", async () => 
     kind: 'perPod',
     isCpu: true,
     isMemory: false,
+    capacity: 1,
     samples: [{ load: 0.5, ...sample }, undefined, { load: 0.25, ...sample }],
   });
 });
@@ -52,14 +53,15 @@ test.each([
   expect(loads(await read(resource(fields), { pods: [podOf('a', containers, podLevel)] }))).toEqual([load]);
 });
 
-test('a pod whose sample lacks a container has no sample, and a garbled or negative amount is no load', async () => {
+test('a pod whose sample lacks a container is marked, and a garbled or negative amount is no load', async () => {
   const { read } = await serving(
     item('a', { proxy: '1m' }),
     item('b', { app: 'lots', proxy: '1' }),
     item('c', { app: '-1', proxy: '2' }),
   );
   const pods = ['a', 'b', 'c'].map((name) => podOf(name, [APP, PROXY]));
-  expect(loads(await read(resource(), { pods }))).toEqual([undefined, NaN, NaN]);
+  const samples = [{ load: expect.closeTo(0.001, 2), partial: true }, { load: NaN }, { load: NaN }];
+  expect(await read(resource(), { pods })).toMatchObject({ samples });
 });
 
 test('pods with unequal requests average the total usage over the total requests', async () => {

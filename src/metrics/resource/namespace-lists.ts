@@ -10,6 +10,8 @@ const REMEMBER_MS = 10 * 60_000;
 interface MergedList<T> {
   readonly union: Union;
   readonly items: Promise<T>;
+  /** If it failed, the list of one selector alone. */
+  trial?: Promise<T>;
 }
 
 interface Namespace<T> {
@@ -38,8 +40,10 @@ export class NamespaceLists<T extends { readonly size: number }> {
     if (performance.now() < namespace.mayMergeFromMs) return alone();
 
     const list = await this.join(name, namespace, selector);
-    const items = await list.items;
-    if (items.size > 0 || list.union.text === selector.text) return items;
+    if (list.union.text === selector.text) return list.items;
+    // One reader finds out whether a shorter list would do, which spares a server that is down.
+    const items = await list.items.catch(() => (list.trial ??= alone()).then(() => undefined));
+    if (items?.size) return items;
     // prometheus-adapter puts every pod's name into one URL, and answers with no items if that is too long.
     const own = await alone();
     if (own.size > 0) namespace.mayMergeFromMs = performance.now() + REMEMBER_MS;

@@ -100,7 +100,7 @@ function gaugeOf(spec: ResourceSpec, resources: PodResources, capacity: number |
   );
 }
 
-/** A sample that lacks a container would pass for a lower load, so it is no sample. */
+/** A sample that lacks a container would pass for a lower load, so it is marked. */
 function sampleOf(
   usage: PodUsage | undefined,
   gauge: Gauge | undefined,
@@ -108,11 +108,13 @@ function sampleOf(
   capacity: number,
 ): Sample | undefined {
   if (usage === undefined || gauge === undefined) return undefined;
-  let used = 0;
+  let [used, missing] = [0, 0];
   for (const { name } of gauge.containers) {
     const quantity = usage.containers.find((container) => container?.name === name)?.usage?.[resource];
-    if (quantity === undefined) return undefined;
-    used += amountOf(quantity);
+    if (quantity === undefined) missing++;
+    else used += amountOf(quantity);
   }
-  return { load: used / capacity, timeMs: usage.timeMs, windowMs: usage.windowMs };
+  if (missing === gauge.containers.length) return undefined;
+  const sample = { load: used / capacity, timeMs: usage.timeMs, windowMs: usage.windowMs };
+  return missing > 0 ? { ...sample, partial: true } : sample;
 }
