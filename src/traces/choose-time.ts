@@ -76,7 +76,8 @@ function candidates(columns: readonly Column[], certain: readonly Column[]): rea
 function mayBeElapsed({ heading, cells }: Column): boolean {
   const stepsMs = stepsOf(Float64Array.from(cells, roughMsOf));
   const runsLikeClock = Number(cells[0]) === 0 && usualStepMs(stepsMs) >= 5000 && isEven(stepsMs);
-  return mentionsTime(heading) || wordsOf(heading).some(namesTime) || runsLikeClock;
+  const isRate = wordsOf(heading).includes('per') || heading.includes('/');
+  return !isRate && (mentionsTime(heading) || wordsOf(heading).some(namesTime) || runsLikeClock);
 }
 
 /** Drops the times that barely change, such as the bounds of the query. Of times that run in step, any will do. */

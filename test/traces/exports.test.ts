@@ -162,6 +162,7 @@ test.each<[string, string, TraceHints?]>([
   ['hour,n\n1303202514,1\n1303202515,2\n', 'a date in a form that is not clear'],
   ['time,n\n1458,1\n1459,2\n1500,3\n', 'a date in a form that is not clear'],
   ['date,n\n250301,1\n250302,2\n', 'a date in a form that is not clear'],
+  [lines('hits_per_second,latency', (_, v, i) => `${100 * i},${v}`), 'no column looks like the time'],
   [lines('memory,rps', (_, v) => `${1.5e9 + 1000 * v},${v}`), 'no column looks like the time'],
   [lines('', (_, v, i) => `${v},${i % 3}`), 'no column looks like the time'],
   [lines('time,from,n', (t, v) => `${t},10.0.0.1,${v}\n${t + 7},10.0.0.2,1`), '1  "10.0.0.1"\n  2  "10.0.0.2"'],
