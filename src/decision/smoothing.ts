@@ -5,21 +5,23 @@
  * count the same work twice after a growth: in the old pods' past, and in the new pods' present.
  *
  * Growth follows each cycle and the down window holds the highest demand, so noise that passed through here would
- * ratchet the fleet up to its peaks. So the mean of the last window counts only as far as it stands out from the noise.
- * With d its distance from the mean of 20 windows, and e the distance that noise can explain, the demand is
+ * ratchet the fleet up to its peaks. So the demand starts as the mean of 20 windows. It then moves towards the mean of
+ * the last 4, and of the last one, as far as each stands out from the noise. With d the distance to such a mean, and e
+ * the distance that noise can explain, it moves by
  *
- *     the long mean                      if |d| ≤ e
- *     the long mean + d·(1 − (e/d)⁴)     otherwise
+ *     0                    if |d| ≤ e
+ *     d·(1 − (e/d)⁴)       otherwise
  *
- * With a long mean of 10 pods and e = 2, a window at 12 gives 10, and one at 14 gives 13.75. With no noise, e = 0.
+ * From 10 pods with e = 2, a mean of 12 gives 10, and one of 14 gives 13.75. With no noise, the last window governs.
  */
 import type { Demand } from './demand.ts';
 import { MOST_PODS } from './estimate.ts';
 
 const LONG_WINDOWS = 20;
-/** e, in standard deviations of a window's mean. */
+const SHORTER_WINDOWS = [4, 1];
+/** e, in standard deviations of the shorter mean. */
 const NOISE_DEVIATIONS = 4;
-/** Growth starts from this many of its own deviations under the long mean, which matters while the history is short. */
+/** Growth starts from this many of its own deviations under the long mean. */
 const LONG_DEVIATIONS = 2;
 /** Readings that cover less than this, and less than a window, move no fleet. */
 const SETTLING_MS = 6000;
@@ -27,60 +29,63 @@ const SETTLING_MS = 6000;
 type View = 'pods' | 'podsForGrowing' | 'podsForShrinking';
 
 /** One cycle's demand, which stands for the `spanMs` before `timeMs`. */
-export interface Level extends Record<View, number> {
+export interface Level extends Readonly<Record<View, number>> {
   readonly timeMs: number;
   readonly spanMs: number;
-  readonly isSampled: boolean;
-}
-
-export interface CycleDemand {
-  readonly demand: Demand;
-  readonly replicas: number;
-  readonly nowMs: number;
-  /** The time that the demand stands for, if no cycle came just before. */
-  readonly spanMs: number;
+  /** Whether it was estimated from some of the pods. */
   readonly isSampled: boolean;
 }
 
 export interface SmoothingRules {
   readonly windowMs: number;
   readonly periodMs: number;
+  readonly replicas: number;
 }
 
-/** `past` is oldest first. Pass the `levels` that come back to the next cycle. */
+/** `now.spanMs` is used if no cycle came just before. Pass the `levels` that come back to the next cycle. */
 export function smooth(
+  demand: Demand,
+  now: Omit<Level, View>,
   past: readonly Level[],
-  { demand, replicas, nowMs, spanMs, isSampled }: CycleDemand,
-  rules: SmoothingRules,
+  { windowMs, periodMs, replicas }: SmoothingRules,
 ): { demand: Demand; levels: Level[] } {
-  const windowMs = Math.max(rules.windowMs, rules.periodMs);
-  const levels = past.filter(({ timeMs }) => timeMs < nowMs && timeMs > nowMs - LONG_WINDOWS * windowMs);
-  const sinceLastMs = nowMs - (levels.at(-1)?.timeMs ?? -Infinity);
+  const oldestMs = now.timeMs - LONG_WINDOWS * Math.max(windowMs, periodMs);
+  const levels = past.filter(({ timeMs }) => timeMs > oldestMs && timeMs < now.timeMs);
+  const gapMs = now.timeMs - (levels.at(-1)?.timeMs ?? -Infinity);
   levels.push({
-    timeMs: nowMs,
-    spanMs: sinceLastMs <= 3 * rules.periodMs ? sinceLastMs : spanMs,
-    isSampled,
+    timeMs: now.timeMs,
+    spanMs: gapMs <= 3 * periodMs ? gapMs : now.spanMs,
+    isSampled: now.isSampled,
     pods: Math.min(demand.pods, MOST_PODS),
     podsForGrowing: Math.min(demand.podsForGrowing, MOST_PODS),
     podsForShrinking: Math.min(demand.podsForShrinking, MOST_PODS),
   });
 
   // Reading all the pods would be of no use if the samples' noise were held against the result.
-  const used = isSampled ? levels : levels.slice(levels.findLastIndex((level) => level.isSampled) + 1);
-  const count = Math.round(windowMs / rules.periodMs);
-  const deviation = deviationOfMean(used, count);
-  const noise = NOISE_DEVIATIONS * deviation;
-  const longDoubt = LONG_DEVIATIONS * deviation * Math.sqrt(count / used.length);
-  const smoothed = (view: View, doubt = 0): number => {
-    const long = Math.max(0, meanSince(used, view, -Infinity) - doubt);
-    const distance = meanSince(used, view, nowMs - windowMs) - long;
-    return Math.abs(distance) <= noise ? long : long + distance * (1 - (noise / distance) ** 4);
-  };
+  const used = now.isSampled ? levels : levels.slice(levels.findLastIndex(({ isSampled }) => isSampled) + 1);
+  const levelsInWindow = Math.max(1, Math.round(windowMs / periodMs));
+  const windowsSeen = used.length / levelsInWindow;
+  // A short history may understate the noise. With a sample that costs only reads, since no change rests on one.
+  const deviation = deviationOfMean(used, levelsInWindow) * (now.isSampled ? 1 : 1 + 2 / Math.sqrt(windowsSeen));
+  const smoothed = (view: View, doubt = 0): number =>
+    SHORTER_WINDOWS.reduce(
+      (estimate, windows) => {
+        // Half a period less, so that a cycle that comes a little early does not draw in the one before.
+        const lengthMs = Math.max(windows * windowMs, (windows - 0.5) * periodMs);
+        const noise = (NOISE_DEVIATIONS * deviation) / Math.sqrt(Math.min(windows, windowsSeen));
+        const distance = meanSince(used, view, now.timeMs - lengthMs) - estimate;
+        return Math.abs(distance) <= noise ? estimate : estimate + distance * (1 - (noise / distance) ** 4);
+      },
+      Math.max(0, meanSince(used, view, -Infinity) - doubt),
+    );
+
   const pods = smoothed('pods');
-  const low = Math.min(pods + Math.max(0, demand.podsForGrowing - demand.pods), smoothed('podsForGrowing', longDoubt));
-  // This cycle's doubt counts in full.
-  const high = Math.max(pods + (demand.podsForShrinking - demand.pods || 0), smoothed('podsForShrinking'));
-  const isSettled = levels.reduce((sum, { spanMs }) => sum + spanMs, 0) >= Math.min(rules.windowMs, SETTLING_MS);
+  // What this cycle adds to its demand, for doubt or for pods that are written off, is not averaged away.
+  const withAdded = (view: View): number => pods + Math.max(0, demand[view] - demand.pods || 0);
+  const longDoubt = (LONG_DEVIATIONS * deviation) / Math.sqrt(windowsSeen);
+  const low = Math.min(withAdded('podsForGrowing'), smoothed('podsForGrowing', longDoubt));
+  const high = Math.max(withAdded('podsForShrinking'), smoothed('podsForShrinking'));
+  const isSettled = levels.reduce((sum, { spanMs }) => sum + spanMs, 0) >= Math.min(windowMs, SETTLING_MS);
   return {
     levels,
     demand: {
@@ -88,8 +93,9 @@ export function smooth(
       pods,
       podsForGrowing: isSettled ? low : Math.min(low, replicas),
       podsForShrinking: isSettled ? high : Math.max(high, replicas),
-      ...(!isSettled && { growthDoubt: 'FewReadings', shrinkDoubt: 'FewReadings' }),
-      windowStartMs: Math.min(demand.windowStartMs ?? nowMs, nowMs - rules.windowMs),
+      growthDoubt: isSettled && demand.podsForGrowing < demand.pods * (1 - 1e-9) ? demand.growthDoubt : 'FewReadings',
+      shrinkDoubt: isSettled ? demand.shrinkDoubt : 'FewReadings',
+      windowStartMs: Math.min(demand.windowStartMs ?? Infinity, now.timeMs - windowMs),
     },
   };
 }
@@ -98,7 +104,8 @@ function meanSince(levels: readonly Level[], view: View, startMs: number): numbe
   let sum = 0;
   let coveredMs = 0;
   for (const level of levels) {
-    const overlapMs = Math.max(0, Math.min(level.spanMs, level.timeMs - startMs));
+    if (level.timeMs <= startMs) continue;
+    const overlapMs = level.timeMs - level.spanMs < startMs ? level.timeMs - startMs : level.spanMs;
     sum += level[view] * overlapMs;
     coveredMs += overlapMs;
   }
@@ -106,16 +113,30 @@ function meanSince(levels: readonly Level[], view: View, startMs: number): numbe
 }
 
 /**
- * The standard deviation of a mean of `count` levels, from the differences between neighbouring means. Two thirds of
- * those lie within √2 deviations, however large the few that hold a real step. A short history uses shorter means.
+ * The standard deviation of a mean of `count` levels. A short history is cut into shorter means. Bursts every few
+ * windows would pass for noise in those means, but not in single levels, and noise can make no more of a mean than a
+ * random walk of those levels would: √count times their deviation.
  */
 function deviationOfMean(levels: readonly Level[], count: number): number {
-  const length = Math.max(1, Math.min(count, Math.floor(levels.length / 15)));
   const sums = [0];
   for (const { pods } of levels) sums.push((sums.at(-1) ?? 0) + pods);
-  const differences = Float64Array.from(sums.slice(2 * length), (sum, at) =>
-    Math.abs(sum - 2 * (sums[at + length] ?? 0) + (sums[at] ?? 0)),
-  ).sort();
-  if (differences.length < 2) return 0;
-  return (differences[Math.floor((2 / 3) * (differences.length - 1))] ?? 0) / Math.sqrt(2 * length * count);
+  const length = Math.max(1, Math.min(count, Math.floor(levels.length / 15)));
+  return Math.min(deviationOfSum(sums, length) / Math.sqrt(length * count), deviationOfSum(sums, 1) * Math.sqrt(count));
+}
+
+/**
+ * The standard deviation of a sum of `length` levels, from the differences between neighbouring sums. Two thirds of
+ * those lie within one deviation of theirs, so any beyond three times that is a real step, and is left out.
+ */
+function deviationOfSum(runningSums: readonly number[], length: number): number {
+  const squares = new Float64Array(Math.max(0, runningSums.length - 2 * length))
+    .map(
+      (_, at) =>
+        ((runningSums[at + 2 * length] ?? 0) - 2 * (runningSums[at + length] ?? 0) + (runningSums[at] ?? 0)) ** 2,
+    )
+    .sort();
+  if (squares.length < 2) return 0;
+  const limit = 3 ** 2 * (squares[Math.floor((2 / 3) * (squares.length - 1))] ?? 0);
+  const usual = squares.filter((square) => square <= limit);
+  return Math.sqrt(usual.reduce((sum, square) => sum + square) / usual.length / 2);
 }

@@ -65,15 +65,10 @@ function measureRound(
   const periodMs = settings.periodSeconds * 1000;
   const rateMs = samples.find((sample) => sample?.windowMs)?.windowMs;
   const { demand, levels } = smooth(
+    extrapolate(measured.demand, 1 / share),
+    { timeMs: Date.now(), spanMs: rateMs ?? periodMs, isSampled: share < 1 },
     trail.levels,
-    {
-      demand: extrapolate(measured.demand, 1 / share),
-      replicas: fleet.replicas,
-      nowMs: Date.now(),
-      spanMs: rateMs ?? periodMs,
-      isSampled: share < 1,
-    },
-    { windowMs: metric.scrape.windowSeconds * 1000, periodMs },
+    { windowMs: metric.scrape.windowSeconds * 1000, periodMs, replicas: fleet.replicas },
   );
   const asked = samples.map((sample) => (sample?.load ?? 0) / measured.desiredLoad || 0);
   const whole = withError(demand, errorOfTotal(asked, fleet.pods.length, settings.correctnessProbability));

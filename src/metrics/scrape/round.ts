@@ -56,11 +56,9 @@ export class Round<Pod extends ScrapedPod> {
     private readonly request: RoundRequest<Pod>,
     private readonly last: Carry | undefined,
   ) {
-    const { pods, spec, random, periodMs } = request;
+    const { pods, spec, random } = request;
     this.capacity = amountOf(spec.capacity);
     this.order = pods.length > SAMPLE_PODS ? shuffled(pods, last?.firstPods, random) : pods;
-    const oldestMs = performance.now() - MAX_RATE_PERIODS * periodMs - RATE_GAP_MS;
-    for (const [key, value] of last?.counters ?? []) if (value.atMs > oldestMs) this.counters.set(key, value);
   }
 
   get carry(): Carry {
@@ -123,15 +121,17 @@ export class Round<Pod extends ScrapedPod> {
   }
 
   private async readOne(pod: Pod, timeoutMs: number): Promise<void> {
-    const { readPod, spec } = this.request;
+    const { readPod, spec, periodMs } = this.request;
+    // The next pod of a StatefulSet has the same name.
+    const key = `${pod.name}/${pod.network?.ip ?? ''}`;
+    const last = this.counters.get(key) ?? this.last?.counters.get(key);
+    if (last && performance.now() - last.atMs < MAX_RATE_PERIODS * periodMs + RATE_GAP_MS) this.counters.set(key, last);
     const now = pod.state === 'down' ? undefined : await readPod(pod.network, spec, timeoutMs);
     if (now === undefined || now instanceof SourceError) {
       this.results.set(pod, now);
     } else if ((spec.kind ?? now.kind) === 'Gauge' || !Number.isFinite(now.value)) {
       this.results.set(pod, { load: now.value / this.capacity, timeMs: Date.now(), windowMs: 0 });
     } else {
-      // The next pod of a StatefulSet has the same name.
-      const key = `${pod.name}/${pod.network?.ip ?? ''}`;
       const before = this.counters.get(key);
       this.counters.set(key, now);
       if (before === undefined) this.withoutRate.add(pod);

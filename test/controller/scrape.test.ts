@@ -1,0 +1,242 @@
+/** Seeded fleets on a fake clock, run through the real rounds, smoothing and decision. Only the HTTP is left out. */
+import { afterEach, beforeEach, describe, expect, jest, test } from '@jest/globals';
+import { measureScrape } from '../../src/controller/observe/scrape.ts';
+import { decide } from '../../src/decision/decide.ts';
+import { EMPTY_HISTORY, recordChange } from '../../src/decision/history.ts';
+import { seededRandom } from '../../src/decision/random.ts';
+import { callsForChange } from '../../src/decision/sampling.ts';
+import { SourceError } from '../../src/metrics/failure.ts';
+import { NO_DOWN_WINDOW, settingsOf, START_MS } from '../decision/world.ts';
+
+beforeEach(() => jest.useFakeTimers({ now: START_MS }));
+afterEach(() => jest.useRealTimers());
+
+jest.setTimeout(120_000);
+
+const CAPACITY = 10;
+/** What one pod has at the desired load. */
+const AIM = 5;
+const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);
+const normal = (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+
+class Fleet {
+  history = EMPTY_HISTORY;
+  trails = [];
+  reads = 0;
+  pods = [];
+
+  /** `work` is in pods at the desired load. `weightOf` shares it out, and `reportOf` adds noise or faults. */
+  constructor({ replicas, seed = 1, kind = 'Gauge', weightOf = () => 1, reportOf = (mean) => mean, ...spec }) {
+    const scrape = { port: 80, metric: { name: 'work' }, capacity: CAPACITY };
+    this.settings = settingsOf({ maxReplicas: 20_000, metrics: [{ type: 'Scrape', scrape }], ...spec });
+    Object.assign(this, { random: seededRandom(seed), work: replicas, counts: [], kind, weightOf, reportOf });
+    this.resize(replicas);
+  }
+
+  resize(replicas) {
+    this.counts.push(replicas);
+    this.pods.length = Math.min(this.pods.length, replicas);
+    while (this.pods.length < replicas) {
+      const network = { index: this.pods.length, weight: this.weightOf(this.random), count: 0, atMs: Date.now() };
+      this.pods.push({ name: `${this.counts.length}-${network.index}`, state: 'serving', sinceMs: 0, network });
+    }
+    this.weights = this.pods.reduce((sum, { network }) => sum + network.weight, 0);
+  }
+
+  meanOf = (pod) => (AIM * this.work * pod.weight) / this.weights;
+
+  pass(ms) {
+    for (const { network } of this.pods) network.count += (this.meanOf(network) * ms) / 1000;
+  }
+
+  readPod = async (pod) => {
+    this.reads++;
+    if (this.passedMs < Date.now()) this.pass(Date.now() - this.passedMs);
+    this.passedMs = Date.now();
+    const value = this.reportOf(this.kind === 'Gauge' ? this.meanOf(pod) : pod.count, pod, this.random);
+    return typeof value === 'number' ? { value, kind: this.kind, atMs: performance.now() } : value;
+  };
+
+  async cycle() {
+    const { settings, pods, trails, readPod, random } = this;
+    const from = pods.length;
+    const startMs = Date.now();
+    const request = {
+      settings,
+      fleet: { replicas: from, pods, unseenPods: 0 },
+      timeoutMs: 5000,
+      trails,
+      readPod,
+      random,
+    };
+    const observe = () => {
+      const demands = this.measured.demand ? [this.measured.demand] : [];
+      return { nowMs: Date.now(), replicas: from, demands, failedMetrics: 1 - demands.length };
+    };
+    this.measured = await settled(measureScrape(settings.metrics[0], request));
+    if (this.measured.readRest && callsForChange(settings, observe(), this.history)) {
+      this.measured = await settled(this.measured.readRest());
+    }
+    this.trails = [this.measured.trail];
+    const { decision, history } = decide(settings, observe(), this.history, random);
+    const { to } = (this.decision = decision);
+    this.history = to === from ? history : recordChange(history, { timeMs: Date.now(), from, to }, true);
+    if (to !== from) this.resize(to);
+    jest.advanceTimersByTime(Math.max(1, startMs + settings.periodSeconds * 1000 - Date.now()));
+  }
+
+  async run(cycles, work = this.work) {
+    this.work = work;
+    for (let cycle = 0; cycle < cycles; cycle++) await this.cycle();
+    return this;
+  }
+
+  get isInBand() {
+    return Math.abs(this.work / this.pods.length - 1) <= this.decision.band.epsilon;
+  }
+}
+
+/** Moves the clock only when the work waits for it. */
+async function settled(promise) {
+  let result;
+  void promise.then((value) => (result = value));
+  for (let turn = 1; result === undefined; turn++) {
+    await null;
+    if (turn % 1000 === 0) jest.advanceTimersToNextTimer();
+  }
+  return result;
+}
+
+describe('a small fleet', () => {
+  test.each(['Gauge', 'Counter'])('follows a %s to the count that it asks for, and no further', async (kind) => {
+    const fleet = await new Fleet({ replicas: 4, kind, periodSeconds: 1, ...NO_DOWN_WINDOW }).run(20);
+    await fleet.run(1, 12);
+    expect(fleet.pods.length).toBeGreaterThan(4);
+    await fleet.run(30);
+    expect([Math.max(...fleet.counts), fleet.isInBand]).toEqual([fleet.pods.length, true]);
+    expect(fleet.pods.length).toBeLessThanOrEqual(12);
+    await fleet.run(30, 3);
+    expect([Math.min(...fleet.counts), fleet.pods.length]).toEqual([3, 3]);
+  });
+
+  test('has a rate in its first cycle, and waits for more readings before it acts', async () => {
+    const fleet = await new Fleet({ replicas: 4, kind: 'Counter' }).run(1, 8);
+    expect(fleet.measured.demand.pods).toBeCloseTo(8);
+    expect(fleet.decision.proposal).toMatchObject({ kind: 'Hold', doubt: 'FewReadings' });
+    expect((await fleet.run(1)).counts).toEqual([4, 8]);
+  });
+
+  test.each([
+    ['does not answer', () => new SourceError('SourceTimeout', 'Too slow.')],
+    ['has a value of NaN', () => NaN],
+    ['has restarted', (count, pod) => (pod.count = 0)],
+  ])('a pod that %s lacks one sample, and holds its place', async (_, fault) => {
+    const fleet = await new Fleet({ replicas: 4, kind: 'Counter', ...NO_DOWN_WINDOW }).run(3);
+    fleet.reportOf = (count, pod) => (pod.index === 0 ? fault(count, pod) : count);
+    expect((await fleet.run(1)).measured.demand.podsWithoutSample).toBe(1);
+    fleet.reportOf = (count) => count;
+    expect((await fleet.run(1)).measured.demand.podsWithoutSample).toBe(0);
+    expect(fleet.counts).toEqual([4]);
+  });
+});
+
+describe('a noisy gauge', () => {
+  /** Requests in flight: Poisson, with each staying for `holdSeconds` on average. */
+  const inFlight = (holdSeconds) => (mean, pod, random) => {
+    const stays = Math.exp(-(Date.now() - pod.atMs) / 1000 / holdSeconds) * Number(pod.held !== undefined);
+    let held = 0;
+    for (let request = 0; request < (pod.held ?? 0); request++) held += Number(random() < stays);
+    for (let product = random(); product > Math.exp(-mean * (1 - stays)); product *= random()) held++;
+    return Object.assign(pod, { held, atMs: Date.now() }).held;
+  };
+
+  test.each([
+    [4, 1, 0.2],
+    [4, 2, 0.2],
+    [20, 1, 3],
+    [10, 2, 3],
+  ])(
+    'does not ratchet %d pods up at a period of %d s, with requests of %d s',
+    async (replicas, periodSeconds, hold) => {
+      const sizes = [];
+      for (const seed of seeds(2)) {
+        const fleet = new Fleet({ replicas, seed, periodSeconds, reportOf: inFlight(hold) });
+        for (let minute = 0; minute < 15; minute++) sizes.push((await fleet.run(60 / periodSeconds)).pods.length);
+      }
+      expect(sizes.reduce((sum, size) => sum + size) / sizes.length).toBeLessThan(1.05 * replicas);
+    },
+  );
+
+  test('is followed within seconds when it triples, and back down after', async () => {
+    for (const seed of seeds(2)) {
+      const fleet = await new Fleet({ replicas: 10, seed, periodSeconds: 1, reportOf: inFlight(0.2) }).run(200);
+      expect((await fleet.run(3, 30)).pods.length).toBeGreaterThan(15);
+      await fleet.run(200);
+      expect(Math.max(...fleet.counts)).toBeGreaterThanOrEqual(27);
+      expect(Math.max(...fleet.counts)).toBeLessThanOrEqual(34);
+      expect((await fleet.run(700, 10)).pods.length).toBeLessThanOrEqual(11);
+    }
+  });
+
+  test('does not take bursts that come every minute for noise', async () => {
+    const fleet = new Fleet({ replicas: 10, periodSeconds: 1, reportOf: inFlight(0.2), ...NO_DOWN_WINDOW });
+    for (let minute = 0; minute < 5; minute++) {
+      await fleet.run(45, 10);
+      expect((await fleet.run(15, 40)).pods.length).toBeGreaterThanOrEqual(34);
+    }
+  });
+});
+
+describe('a large fleet with uneven loads', () => {
+  const SPREADS = {
+    'a spread of half the mean': (random) => Math.exp(0.47 * normal(random)),
+    'one pod in 50 at four times the rest': (random) => (random() < 0.02 ? 3.9 : 1),
+  };
+  const cases = Object.keys(SPREADS).flatMap((spread) => ['Gauge', 'Counter'].map((kind) => [spread, kind]));
+
+  test.each(cases)('with %s, a %s costs at most twice the reads of a tenth of the pods', async (spread, kind) => {
+    const reads = [];
+    for (const replicas of [200, 2000]) {
+      const fleet = await new Fleet({ replicas, kind, weightOf: SPREADS[spread] }).run(20);
+      fleet.reads = 0;
+      reads.push((await fleet.run(200)).reads);
+      expect(fleet.counts).toEqual([replicas]);
+    }
+    expect(reads[1]).toBeLessThanOrEqual(2 * reads[0]);
+  });
+
+  test('a decision on a step lands in the band at least P0 of the time', async () => {
+    let misses = 0;
+    const trials = seeds(200);
+    for (const seed of trials) {
+      const [spread, kind] = cases[seed % cases.length];
+      const fleet = await new Fleet({ replicas: 1000, seed, kind, weightOf: SPREADS[spread], ...NO_DOWN_WINDOW }).run(
+        8,
+      );
+      const factor = (1.4 + fleet.random()) ** (fleet.random() < 0.5 ? 1 : -1);
+      await fleet.run(1, 1000 * factor);
+      misses += Number(!fleet.isInBand);
+    }
+    expect(misses).toBeLessThanOrEqual(0.01 * trials.length);
+  });
+
+  test.each(cases)(
+    'with %s, a %s that is off by less than a sample can show is still corrected',
+    async (spread, kind) => {
+      const fleet = await new Fleet({ replicas: 2000, kind, weightOf: SPREADS[spread] }).run(20);
+      expect((await fleet.run(30, 2120)).isInBand).toBe(true);
+    },
+  );
+
+  test("the sample's error counts as doubt, and holds the truth at least P0 of the time", async () => {
+    const fleet = new Fleet({ replicas: 2000, minReplicas: 2000, weightOf: SPREADS['a spread of half the mean'] });
+    let misses = 0;
+    for (let trial = 0; trial < 400; trial++) {
+      fleet.trails = [];
+      const { podsSampled, demand } = (await fleet.run(1, 1000)).measured;
+      expect(podsSampled).toBe(200);
+      misses += Number(demand.podsForGrowing > 1000 || demand.podsForShrinking < 1000);
+    }
+    expect(misses).toBeLessThanOrEqual(4);
+  });
+});
