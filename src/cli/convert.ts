@@ -1,42 +1,85 @@
+/** `from-hpa` and `from-keda`, which differ only in what they convert. */
 import type { Command } from 'commander';
 import type { ScalerManifest } from '../convert/conversion.ts';
+import type { Conversions } from '../convert/convert-all.ts';
 import { InputError } from '../input-error.ts';
-import { formatData, outputOption } from './output.ts';
+import type { AutoscalerKind } from '../api/autoscalers.ts';
+import type { Manifest } from '../input/manifests.ts';
 import type { Io } from './io.ts';
 import { FILES_HELP, readFiles, say } from './manifest-files.ts';
+import { formatData, outputOption } from './output.ts';
+
+interface Converter {
+  readonly command: string;
+  readonly kind: AutoscalerKind;
+  /** What people call the kind. */
+  readonly noun: string;
+  readonly load: () => Promise<(manifests: readonly Manifest[]) => Conversions>;
+}
 
 interface Flags {
   dryRun?: boolean;
   output: string;
 }
 
-const EXAMPLE = 'kubectl get hpa -o yaml | depas from-hpa --dry-run | kubectl apply -f -';
+const CONVERTERS: readonly Converter[] = [
+  {
+    command: 'from-hpa',
+    kind: 'HorizontalPodAutoscaler',
+    noun: 'HPA',
+    load: async () => (await import('../convert/hpa/convert.ts')).fromHpa,
+  },
+  {
+    command: 'from-keda',
+    kind: 'ScaledObject',
+    noun: 'ScaledObject',
+    load: async () => (await import('../convert/keda/convert.ts')).fromKeda,
+  },
+];
 
 export function addConverters(program: Command, io: Io): void {
-  program
-    .command('from-hpa')
-    .description('turn HorizontalPodAutoscalers into DepasScalers that aim at the same load')
-    .argument('[file...]', FILES_HELP)
-    .option('--dry-run', 'set spec.dryRun, so that each scaler only reports what it would do, beside its HPA')
-    .addOption(outputOption(['yaml', 'json']))
-    .addHelpText('after', `\nExample:\n  ${EXAMPLE}`)
-    .action(async (files: string[], { dryRun, output }: Flags) => {
-      const { fromHpa } = await import('../convert/hpa/convert.ts');
-      const input = await readFiles(files, io, EXAMPLE);
-      const { scalers, notes, failures } = fromHpa(input.manifests);
+  for (const converter of CONVERTERS) {
+    const { command, kind, noun } = converter;
+    program
+      .command(command)
+      .description(`turn ${kind}s into DepasScalers that aim at the same load`)
+      .argument('[file...]', FILES_HELP)
+      .option('--dry-run', `set spec.dryRun, so that each scaler only reports what it would do, beside its ${noun}`)
+      .addOption(outputOption(['yaml', 'json']))
+      .addHelpText('after', `\nExample:\n  ${exampleOf(converter)}`)
+      .action((files: string[], flags: Flags) => convert(converter, files, flags, io));
+  }
+}
 
-      const results = dryRun ? scalers.map((scaler) => ({ ...scaler, spec: { ...scaler.spec, dryRun } })) : scalers;
-      if (results.length > 0) io.stdout.write(await format(results, output));
-      say(io, 'note', [...notes, ...input.notes]);
-      if (results.length > 0 && !dryRun)
-        say(io, 'note', ['A DepasScaler changes nothing until the HPA on its target is deleted.']);
-      say(io, 'error', [...input.errors, ...failures.flat()]);
-      if (failures.length > 0) {
-        throw new InputError(`${failures.length} of ${failures.length + results.length} HPAs could not be converted.`);
-      }
-      if (input.errors.length > 0) throw new InputError('Part of the input could not be read.');
-      if (results.length === 0) throw new InputError('The input holds no HorizontalPodAutoscaler.');
-    });
+function exampleOf({ command, noun }: Converter): string {
+  return `kubectl get ${noun.toLowerCase()} -o yaml | depas ${command} --dry-run | kubectl apply -f -`;
+}
+
+async function convert(converter: Converter, files: string[], { dryRun, output }: Flags, io: Io): Promise<void> {
+  const { kind, noun } = converter;
+  const input = await readFiles(files, io, exampleOf(converter));
+  const { scalers, config, notes, failures } = (await converter.load())(input.manifests);
+
+  const results = dryRun ? scalers.map((scaler) => ({ ...scaler, spec: { ...scaler.spec, dryRun } })) : scalers;
+  if (results.length > 0) io.stdout.write(await format(results, output));
+  const pointers = CONVERTERS.filter(
+    (other) => other !== converter && input.manifests.some(({ object }) => object.kind === other.kind),
+  ).map((other) => `For the ${other.noun}s in the input, run "depas ${other.command}".`);
+  say(io, 'note', [...notes, ...input.notes, ...pointers]);
+  if (results.length > 0 && !dryRun) {
+    say(io, 'note', [`A DepasScaler changes nothing until the ${noun} on its target is deleted.`]);
+  }
+  if (config !== undefined) {
+    say(io, 'note', ["Add these sources to the operator's --config file, or to the chart's config:"]);
+    io.stderr.write(await formatData(config, 'yaml'));
+  }
+
+  say(io, 'error', [...input.errors, ...failures.flat()]);
+  if (failures.length > 0) {
+    throw new InputError(`${failures.length} of ${failures.length + results.length} ${noun}s could not be converted.`);
+  }
+  if (input.errors.length > 0) throw new InputError('Part of the input could not be read.');
+  if (results.length === 0) throw new InputError(`The input holds no ${kind}.`);
 }
 
 /** As with kubectl, the JSON of several objects is a List. */

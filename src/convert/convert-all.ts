@@ -7,6 +7,8 @@ const MAX_LISTED = 5;
 
 export interface Conversions {
   readonly scalers: readonly ScalerManifest[];
+  /** What the scalers need in the operator's config. */
+  readonly config?: object;
   /** Each is said once, with the objects that it concerns. */
   readonly notes: readonly string[];
   /** The reasons of each object that has no scaler. */

@@ -23,7 +23,8 @@ const OWNER_MARKS = [
   /^objectset\.rio\.cattle\.io\//,
 ];
 /** Notes of kubectl's, and settings of the old autoscaler's. */
-const SPENT = /^(kubectl\.kubernetes\.io\/last-applied-configuration$|autoscaling\.alpha\.kubernetes\.io\/)/;
+const SPENT =
+  /^kubectl\.kubernetes\.io\/last-applied-configuration$|^(autoscaling\.alpha\.kubernetes\.io|\w+\.keda\.sh)\//;
 
 export function convertMetadata(
   { name, namespace, labels, annotations, ownerReferences }: ObjectMetadata,

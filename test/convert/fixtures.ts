@@ -30,3 +30,21 @@ export const ofContainer = (container, target) => ({
 export const pods = (target) => ({ type: 'Pods', pods: { metric: RPS, target } });
 export const object = (target) => ({ type: 'Object', object: { describedObject: INGRESS, metric: RPS, target } });
 export const external = (target) => ({ type: 'External', external: { metric: RPS, target } });
+
+export const scaledObjectOf = (triggers, spec = {}, metadata = {}) => ({
+  apiVersion: 'keda.sh/v1alpha1',
+  kind: 'ScaledObject',
+  metadata: { name: 'web', ...metadata },
+  spec: { scaleTargetRef: { name: 'web' }, triggers, ...spec },
+});
+
+export const prometheus = (metadata = {}, fields = {}) => ({
+  type: 'prometheus',
+  metadata: { serverAddress: 'http://prometheus.monitoring:9090', query: 'jobs', threshold: '10', ...metadata },
+  ...fields,
+});
+export const usage = (type, amount, metricType = 'Utilization') => ({ type, metricType, metadata: { value: amount } });
+export const cron = (start, end, desiredReplicas = '5', timezone = 'Europe/Berlin') => ({
+  type: 'cron',
+  metadata: { timezone, start, end, desiredReplicas },
+});

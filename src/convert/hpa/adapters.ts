@@ -29,7 +29,7 @@ export function notesOnAdapters({ metadata, spec: { metrics } }: Hpa): string[] 
   ) {
     notes.push(
       'KEDA made this HPA. Its external metrics stop when the ScaledObject is deleted, and its scaling to zero is ' +
-        'not in the HPA. Use another source, such as Prometheus.',
+        'not in the HPA. Convert the ScaledObject instead, with "depas from-keda".',
     );
   }
   if (externals.length > 0) {

@@ -25,9 +25,9 @@ export function convertMetric(hpa: HpaMetric, context: MetricContext): Converted
   const targetIn = (source: string): Path => [...context.path, source, 'target'];
   switch (hpa.type) {
     case 'Resource':
-      return convertResource(hpa.resource, { ...context, path: targetIn('resource') });
+      return convertKnownResource(hpa.resource, { ...context, path: targetIn('resource') });
     case 'ContainerResource':
-      return convertResource(hpa.containerResource, { ...context, path: targetIn('containerResource') });
+      return convertKnownResource(hpa.containerResource, { ...context, path: targetIn('containerResource') });
     case 'Pods': {
       const { metric, target } = hpa.pods;
       const capacity = capacityOf(target, 'averageValue', targetIn('pods'));
@@ -67,14 +67,23 @@ function fleetWide(
   return { capacity: capacityOf(target, field, path), valueIs: field === 'value' ? 'PerPod' : 'Total' };
 }
 
-function convertResource(
-  { name, container, target }: { name: string; container?: string; target: HpaTarget },
+interface Usage<Name> {
+  readonly name: Name;
+  readonly container?: string;
+  readonly target: HpaTarget;
+}
+
+function convertKnownResource({ name, ...usage }: Usage<string>, context: MetricContext): ConvertedMetric | undefined {
+  if (name === 'cpu' || name === 'memory') return convertResource({ name, ...usage }, context);
+  context.notes.push(`The resource "${name}" is left out: metrics.k8s.io reports only cpu and memory.`);
+  return undefined;
+}
+
+/** `path` leads to the target. Throws FieldError. */
+export function convertResource(
+  { name, container, target }: Usage<'cpu' | 'memory'>,
   { path, requestOf, notes }: MetricContext,
-): ConvertedMetric | undefined {
-  if (name !== 'cpu' && name !== 'memory') {
-    notes.push(`The resource "${name}" is left out: metrics.k8s.io reports only cpu and memory.`);
-    return undefined;
-  }
+): ConvertedMetric {
   const percent = target.averageUtilization;
   if (target.averageValue !== undefined || percent === undefined) {
     const capacity = capacityOf(target, 'averageValue', path, 'averageUtilization or averageValue');
@@ -107,6 +116,10 @@ function capacityOf(
   if (amount === undefined || parseQuantity(amount) === 0) {
     throw fieldError([...path, field], `the target needs ${wanted} above 0`);
   }
-  // The API server takes a bare number only if it is whole, and an int-or-string holds 32 bits.
+  return asCapacity(amount);
+}
+
+/** The API server takes a bare number only if it is whole, and an int-or-string holds 32 bits. */
+export function asCapacity(amount: string | number): string | number {
   return typeof amount === 'number' && Number.isInteger(amount) && amount < 2 ** 31 ? amount : String(amount);
 }

@@ -7,7 +7,7 @@ import { conversionOf, type Conversion } from '../conversion.ts';
 import { convertAll, type Conversions } from '../convert-all.ts';
 import { notesOnAdapters } from './adapters.ts';
 import { convertBehavior, convertTolerance } from './convert-behavior.ts';
-import { convertMetric, type RequestOf } from './convert-metric.ts';
+import { convertMetric, type ConvertedMetric, type RequestOf } from './convert-metric.ts';
 import { parseHpa, type Hpa } from './parse.ts';
 import { requestsIn } from './requests.ts';
 import type { HpaSpec } from './schema.ts';
@@ -36,11 +36,24 @@ export function convertHpa({ metadata, spec: hpa }: Hpa, requestOf: RequestOf): 
   if (metrics.length === 0) {
     throw fieldError(['spec', 'metrics'], 'there is no metric that can be read: the only resources are cpu and memory');
   }
+  if (hpa.minReplicas === 0) {
+    notes.push(
+      'A DepasScaler wakes only a zero that it wrote. If the target is at 0 when you switch, scale it to 1 or set adoptZero.',
+    );
+  }
+  return conversionOf(metadata, specLikeHpa(hpa, metrics, notes), notes);
+}
+
+/** The scaler that acts on these metrics as an HPA with these settings would. Throws FieldError. */
+export function specLikeHpa(
+  hpa: Omit<HpaSpec, 'metrics'>,
+  metrics: readonly ConvertedMetric[],
+  notes: string[],
+): ScalerSpecInput {
   // A utilization, if there is one, is what people will look for in the Load column.
   const desiredLoad = metrics.find(({ resource }) => resource && resource.capacity === undefined)?.desiredLoad ?? 1;
   if (hpa.maxReplicas > MAX_REPLICAS) notes.push(`maxReplicas is lowered to the limit of ${MAX_REPLICAS}.`);
-
-  const spec: ScalerSpecInput = {
+  return {
     scaleTargetRef: convertTarget(hpa.scaleTargetRef, notes),
     minReplicas: hpa.minReplicas,
     maxReplicas: Math.min(hpa.maxReplicas, MAX_REPLICAS),
@@ -51,10 +64,6 @@ export function convertHpa({ metadata, spec: hpa }: Hpa, requestOf: RequestOf): 
     ),
     behavior: convertBehavior(hpa.behavior, notes),
   };
-  if (hpa.minReplicas === 0) {
-    notes.push('A DepasScaler wakes only a zero that it wrote. If the target is at 0 when you switch, scale it to 1.');
-  }
-  return conversionOf(metadata, spec, notes);
 }
 
 function convertTarget(target: HpaSpec['scaleTargetRef'], notes: string[]): ScalerSpecInput['scaleTargetRef'] {

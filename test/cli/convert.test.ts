@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { dump, loadAll } from 'js-yaml';
-import { hpaOf } from '../convert/fixtures.ts';
+import { parseDocuments } from '../../src/input/documents.ts';
+import { parseConfig } from '../../src/metrics/prometheus/config-schema.ts';
+import { hpaOf, prometheus, scaledObjectOf } from '../convert/fixtures.ts';
 import { writeFiles } from '../kube/mock-server.ts';
 import { depas } from '../support/cli.ts';
 
@@ -82,6 +84,41 @@ test('control characters in the input do not reach the terminal', async () => {
 
 test("the manual's example converts as it shows", async () => {
   const page = readFileSync('docs/moving-from-hpa.md', 'utf8');
-  const [hpa, scaler] = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, block]) => block);
-  expect(loadAll((await depas(['from-hpa'], hpa)).stdout)).toEqual(loadAll(scaler));
+  const [original, scaler] = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, block]) => block);
+  expect(loadAll((await depas(['from-keda'], original)).stdout)).toEqual(loadAll(scaler));
+});
+
+test.each([
+  ['from-hpa', scaledObjectOf([prometheus()]), 'depas from-keda'],
+  ['from-keda', hpaOf(), 'depas from-hpa'],
+])('%s points to the other command when given its kind', async (command, object, other) => {
+  expect(await depas([command], yaml(object))).toEqual({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(other),
+  });
+});
+
+test('from-keda prints a config that the operator takes, and no credential', async () => {
+  const lastApplied = { 'kubectl.kubernetes.io/last-applied-configuration': 'hunter2' };
+  const { status, stdout, stderr } = await depas(
+    ['from-keda'],
+    yaml(
+      scaledObjectOf(
+        [prometheus({ serverAddress: 'https://hunter2:hunter2@a.b?key=hunter2#hunter2' })],
+        {},
+        { annotations: lastApplied },
+      ),
+      scaledObjectOf([
+        prometheus({ customHeaders: 'X-Key=hunter2', queryParameters: 'key=hunter2', password: 'hunter2' }),
+      ]),
+      scaledObjectOf([prometheus({ customHeaders: 'Bearer hunter2' }), prometheus({ serverAddress: 'hunter2@a.b' })]),
+      scaledObjectOf([{ type: 'rabbitmq', metadata: { host: 'amqp://a:hunter2@b' } }]),
+      { kind: 'Secret', stringData: { password: 'hunter2' } },
+    ),
+  );
+  expect(stdout + stderr).not.toContain('hunter2');
+  const [config] = parseDocuments(/^prometheus:\n( .*\n)+/m.exec(stderr)[0], 'the output');
+  const used = loadAll(stdout).map(({ spec }) => spec.metrics[0].prometheus.source);
+  expect([status, used.length, Object.keys(parseConfig(config))]).toEqual([2, 2, used]);
 });

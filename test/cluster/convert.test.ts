@@ -3,12 +3,16 @@ import { repositoryPath } from '../../sandbox/repository.ts';
 import { BAD_MANIFESTS, ODD_MANIFESTS } from '../api/bad-manifests.ts';
 import {
   average,
+  cron,
   external,
   hpaOf,
   object,
   ofContainer,
   pods,
+  prometheus,
   resource,
+  scaledObjectOf,
+  usage,
   utilization,
   value,
 } from '../convert/fixtures.ts';
@@ -18,10 +22,11 @@ import { TestScaler } from '../support/scaler.ts';
 
 const cluster = useCluster();
 
-async function convert(input, ...flags) {
-  const args = [repositoryPath('dist/depas.js'), 'from-hpa', ...flags];
+async function converted(command, input, ...flags) {
+  const args = [repositoryPath('dist/depas.js'), command, ...flags];
   return (await cluster.sandbox.workspace.run(process.execPath, args, { input })).stdout;
 }
+const convert = (...parts) => converted('from-hpa', ...parts);
 
 const apply = (namespace, input) => namespace.kubectl(['apply', '--validate=strict', '-f', '-'], { input });
 const create = (namespace, hpas) =>
@@ -79,6 +84,36 @@ test.concurrent(
     }
   },
 );
+
+test.concurrent('ScaledObjects of every kind give accepted scalers', async () => {
+  const namespace = await cluster.namespace();
+  const night = cron('0 22 * * 1-5', '0 6 * * 1-5', '3', 'Asia/Kolkata');
+  const query = prometheus({ threshold: '0.3', activationThreshold: '0.1' }, { metricType: 'Value' });
+  const advanced = { horizontalPodAutoscalerConfig: { behavior: { scaleUp: { tolerance: 0.05 } } } };
+  const objects = [
+    [[query, usage('cpu', '60'), night], { advanced, fallback: { failureThreshold: 0, replicas: 4 } }],
+    [[usage('memory', '1.5Gi', 'AverageValue'), night], {}],
+    [[night, cron('0 9 * * *', '0 17 * * *')], { minReplicaCount: 2 }],
+    [[prometheus({ threshold: '1e-7', query: 'jobs # waiting' })], { pollingInterval: 0, cooldownPeriod: 86_400 }],
+  ].map(([triggers, spec], index) => scaledObjectOf(triggers, spec, { name: `keda-${index}` }));
+  const { stdout } = await apply(namespace, await converted('from-keda', JSON.stringify(objects)));
+  expect(stdout.trim().split('\n')).toHaveLength(objects.length);
+});
+
+test.concurrent('a cron trigger alone wakes a fleet that KEDA left at 0, and takes it back there', async () => {
+  const namespace = await cluster.namespace();
+  const web = await namespace.workload({ replicas: 0, cpu: { each: 0.9 } });
+  const inHours = (hours) => `0 ${(new Date().getUTCHours() + 24 + hours) % 24} * * *`;
+  const applyWindow = async (from, to) => {
+    const object = scaledObjectOf([cron(inHours(from), inHours(to), '3', 'UTC')]);
+    await apply(namespace, await converted('from-keda', JSON.stringify(object)));
+  };
+  await applyWindow(-2, 2);
+  await web.reaches(3);
+  await applyWindow(4, 6);
+  await web.reaches(0);
+  expect(web.history).toEqual([0, 3, 0]);
+});
 
 test.concurrent('kubectl refuses the manifests that validate refuses, and takes those that it takes', async () => {
   const namespace = await cluster.namespace();
