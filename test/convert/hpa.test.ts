@@ -241,13 +241,13 @@ describe('what the HPA is lenient about', () => {
   });
 });
 
-const WARNINGS = ['always-active', 'kube-metrics-adapter', 'KEDA', 'maxSampleAgeSeconds'];
+const WARNINGS = ['always-active=true', 'kube-metrics-adapter', 'KEDA', 'maxSampleAgeSeconds'];
 
 test.each([
   [resource('cpu', utilization(50)), {}, []],
   [objectNamed('rps', INGRESS), {}, []],
   [externalNamed('backlog', { type: 'orders' }), {}, ['maxSampleAgeSeconds']],
-  [externalNamed('DatadogMetric@shop:orders'), {}, ['always-active', 'maxSampleAgeSeconds']],
+  [externalNamed('DatadogMetric@shop:orders'), {}, ['always-active=true', 'maxSampleAgeSeconds']],
   [externalNamed('orders', { type: 'sqs-queue-length' }), {}, ['kube-metrics-adapter', 'maxSampleAgeSeconds']],
   [externalNamed('zmon-check'), {}, ['kube-metrics-adapter', 'maxSampleAgeSeconds']],
   [objectNamed('requests-per-second,web', INGRESS), {}, ['kube-metrics-adapter']],

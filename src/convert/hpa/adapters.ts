@@ -36,7 +36,8 @@ export function notesOnAdapters({ metadata, spec: { metrics } }: Hpa): string[] 
     notes.push(
       'The HPA uses a sample of any age. The DepasScaler ignores one older than maxSampleAgeSeconds, 180 by default, ' +
         'and cloud metrics can be 15 minutes late. Raise it if the dry run reports stale samples.',
-      "Some adapters, such as Datadog's, learn of a query only from the HPA, and stop when it is deleted. Check yours.",
+      "Some adapters, such as Datadog's, learn of a query only from the HPA, and stop when it is deleted. " +
+        'For Datadog, first move the query into an always-active DatadogMetric.',
     );
   }
   return notes;
