@@ -6,7 +6,8 @@ import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 import { settingsOf } from '../decision/world.ts';
 
-const cluster = useCluster();
+const ELECTED = { args: ['--leader-elect'] };
+const cluster = useCluster({ operator: ELECTED });
 
 const budgetWhen = async (scaler, until) =>
   (await eventually(() => scaler.status(), { until: ({ budget }) => budget !== undefined && until(budget) })).budget;
@@ -16,7 +17,7 @@ async function restartWith(scaler, recordFor) {
   await cluster.operator.stop();
   const budget = { record: recordFor(await scaler.get()) };
   await cluster.sandbox.api.patch(`${scaler.path}/status`, { status: { budget } });
-  await cluster.startOperator();
+  await cluster.startOperator(ELECTED);
 }
 
 /** The stored record, as if a day had passed with forecasts that were off by 1. The margin is then 3. */
@@ -28,7 +29,7 @@ function aDayOn({ spec, status }) {
   return recordOf({ ...memory, history: { learner: { ...learner, forecaster } } });
 }
 
-test('what a budget has learnt governs, outlasts its operator, and goes when it is damaged or the metric changes', async () => {
+test('what a budget has learnt governs, outlasts a restart and a new leader, and goes when it is damaged or the metric changes', async () => {
   const namespace = await cluster.namespace();
   const web = await namespace.workload({ replicas: 25, cpu: { total: 10 } });
   const scaler = await namespace.scaler({ desiredLoad: 0.4, draws: 'Coordinated', budget: { maxUnserved: 0.002 } });
@@ -43,11 +44,19 @@ test('what a budget has learnt governs, outlasts its operator, and goes when it 
   const explained = await depas(['explain', 'web', '-n', namespace.name, '--kubeconfig', cluster.sandbox.kubeconfig]);
   expect(explained.stdout).toMatch(/Budget\n[^]*target in force is 6[12][^]*4 spare pods[^]*0\.2%/);
 
-  await cluster.operator.stop('SIGKILL');
-  await cluster.startOperator();
+  const leader = cluster.operator;
+  await cluster.startOperator(ELECTED);
+  await leader.stop();
   await scaler.cycles(3);
   expect(Math.max(...web.history.slice(1))).toBeLessThanOrEqual(17);
   expect(await cluster.operator.metric('depas_scaler_spare_pods', { namespace: namespace.name })).toBe(4);
+
+  // The record changes in every cycle, and that earns no write.
+  const writes = async () =>
+    (await cluster.operator.metric('depas_api_requests_total', { resource: 'depasscalers.depas.io/status' })) ?? 0;
+  const before = await writes();
+  await scaler.cycles(6);
+  expect((await writes()) - before).toBeLessThanOrEqual(2);
 
   await scaler.patch({ metrics: [{ type: 'Resource', resource: { name: 'cpu', capacity: '1' } }] });
   expect(await budgetWhen(scaler, ({ phase }) => phase === 'Learning')).toMatchObject({ observedHours: 0 });
