@@ -269,7 +269,7 @@ describe('containers', () => {
       podSpec,
       cpu: { each: (_, name) => (name === 'app' ? undefined : 0.01) },
     });
-    await shows(await namespace.scaler(), 'NoSample');
+    await shows(await namespace.scaler(), 'SamplesMissing');
     expect(web.history).toEqual([3]);
   });
 });
