@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-class-instance-assignment -- The client declares its JSON shapes as classes. */
 import { randomBytes } from 'node:crypto';
 import type { CoreV1Event, V1ObjectReference } from '@kubernetes/client-node';
 import type { KubeClient } from './http/client.ts';
