@@ -61,7 +61,8 @@ describe('a release confined to namespaces', () => {
     expect(await may(sandbox, account, 'list /pods', other.name)).toBe(false);
     expect(await may(sandbox, account, 'list /pods')).toBe(false);
 
-    const web = await shop.workload({ replicas: 6, cpu: { each: 0.1 } });
+    // Only pods that are clearly idler than the rest are marked.
+    const web = await shop.workload({ replicas: 6, cpu: { each: ({ index }) => (index < 2 ? 0.3 : 0.01) } });
     await confinedPatcher(sandbox, account, `/api/v1/namespaces/shop/pods/${web.pods[0].name}`);
     const operator = await runAs(account, flagsOf(pod));
     await shop.scaler({ minReplicas: 2 });
@@ -261,6 +262,7 @@ describe('a release for the whole cluster', () => {
     const { api, workspace, controlPlane, kubeconfig } = cluster.sandbox;
     const fields = ({ spec }) => Object.keys(spec.versions[0].schema.openAPIV3Schema.properties.spec.properties).sort();
     const shipped = fields(load(readFileSync('crds/depasscalers.depas.io.yaml', 'utf8')));
+    await release(account, {});
     const asHelm = ['--server-side', '--force-conflicts', '--field-manager=helm'];
     await cluster.sandbox.kubectl(['apply', ...asHelm, '-f', 'test/release/fixtures/crd.yaml']);
     await release(account, {});
