@@ -65,7 +65,7 @@ describe('a release confined to namespaces', () => {
     const web = await shop.workload({ replicas: 6, cpu: { each: ({ index }) => (index < 2 ? 0.3 : 0.01) } });
     await confinedPatcher(sandbox, account, `/api/v1/namespaces/shop/pods/${web.pods[0].name}`);
     const operator = await runAs(account, flagsOf(pod));
-    await shop.scaler({ minReplicas: 2 });
+    await shop.scaler({ minReplicas: 2, victims: 'Drawn' });
     await web.reaches(2);
     expect(
       await operator.metric('depas_api_requests_total', { resource: 'pods', method: 'PATCH', code: '200' }),

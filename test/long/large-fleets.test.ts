@@ -9,7 +9,7 @@ const cluster = useCluster();
 test('1,000 pods at 54% grow, though the HPA would hold, and then shed 1,000 with a bounded number of marks', async () => {
   const namespace = await cluster.namespace();
   const web = await namespace.workload({ replicas: 1000, cpu: { total: 540 } });
-  const scaler = await namespace.scaler({ periodSeconds: 10, seed: 1 });
+  const scaler = await namespace.scaler({ periodSeconds: 10, seed: 1, victims: 'Drawn' });
   const grown = await web.reaches(1044, 1119);
   await web.waitForPods(grown);
   await eventually(async () => (await scaler.status()).pods?.serving === grown);

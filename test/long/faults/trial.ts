@@ -21,6 +21,7 @@ export const BACKLOG = { type: 'External', external: { metric: { name: 'backlog'
 const DESIRED_LOAD = 0.5;
 /** Coordinated draws land exactly on a demand of whole pods, so a case can name every count in advance. */
 const SPEC = {
+  victims: 'Drawn',
   minReplicas: 2,
   maxReplicas: 20,
   desiredLoad: DESIRED_LOAD,
