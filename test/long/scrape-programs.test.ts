@@ -37,7 +37,7 @@ server.serve_forever()
 test("reads Python's prometheus_client, in both formats", async () => {
   // The system's Python, for which Debian's python3-prometheus-client is installed.
   const python = workspace.spawn('/usr/bin/python3', ['-c', PYTHON]);
-  await python.waitFor(() => /port \d+\n/.test(python.lastOutput));
+  await python.waitFor(() => /port \d+/.test(python.lastOutput));
   const port = Number(/port (\d+)/.exec(python.lastOutput)[1]);
   const open = await fetch(`http://${LOOPBACK}:${port}/open`);
   expect([open.headers.get('content-encoding'), await open.text()]).toEqual([

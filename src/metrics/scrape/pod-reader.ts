@@ -61,7 +61,7 @@ export class PodReader {
         reject(error);
         request.destroy();
       };
-      timer = setTimeout(() => fail(tooSlow()), deadlineMs - performance.now());
+      timer = setTimeout(() => fail(tooSlow()), Math.max(0, deadlineMs - performance.now()));
       request.on('error', (error) => (request.reusedSocket && !hasReply ? resolve('closedWhileIdle') : fail(error)));
       request.on('response', (reply) => {
         hasReply = true;

@@ -8,7 +8,7 @@ import type { PodNetwork } from './address.ts';
 import type { PodValue, ReadPod } from './pod-reader.ts';
 
 /** A rate takes two reads, so half of each sample is read again in the next. */
-export const SAMPLE_PODS = 200;
+const SAMPLE_PODS = 200;
 /** Reads start in batches. A batch waits only so long for the one before, so that slow pods hold up no others. */
 const BATCH_PODS = 50;
 const BATCH_WAIT_MS = 25;
