@@ -82,6 +82,7 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
   const { desiredLoad } = rules;
   const settled: number[] = [];
   const warming: number[] = [];
+  const restarted: number[] = [];
   const failing: number[] = [];
   // In pods: what the high estimate adds for each cause, and what both add for pods that are written off.
   const added = { unsampled: fleet.unseenPods, failing: 0, draining: 0, replacements: 0 };
@@ -109,9 +110,12 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
       if (sample.partial) added.unsampled++;
       if (pod.state === 'failing') added.failing += Math.max(0, 1 - load / desiredLoad);
       const isWarming = rules.warmUpSeconds > 0 && nowMs - pod.sinceMs < rules.warmUpSeconds * 1000;
-      (pod.state === 'failing' ? failing : isWarming ? warming : settled).push(load);
+      const hasRestarted = isCpu && pod.cause === 'Restarted' && nowMs - pod.startedMs < START_UP_MS;
+      (pod.state === 'failing' ? failing : isWarming ? warming : hasRestarted ? restarted : settled).push(load);
     }
   }
+  // A pod may be Ready while it burns after a restart. Where all have restarted, overload may be what kills them.
+  (settled.length > 0 ? warming : settled).push(...restarted);
 
   const serving = settled.length + warming.length;
   const count = serving + failing.length;
@@ -143,7 +147,7 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
       ['ExtraPods', work / desiredLoad - work * podsFor],
     ]),
     outlierPods: excess * podsFor,
-    mean: isCpu ? undefined : meanOf(count, work / count, desiredLoad, isMemory),
+    mean: isCpu ? undefined : meanOf(count, (isMemory ? matureLoad(metric, fleet, nowMs) : undefined) ?? work / count, desiredLoad, isMemory),
     measuredPods: serving,
     mostLoad: metric.mostLoad,
     hasOwnTarget: rules.hasOwnTarget,
@@ -243,6 +247,17 @@ function splitOutliers(loads: readonly number[], desiredLoad: number): { usual: 
     usual: sum(loads.map((load) => Math.min(load, cap))),
     excess: sum(loads.map((load) => Math.max(0, load - cap))),
   };
+}
+
+/** A new pod's memory takes minutes to fill, which would pass for relief. Only the older pods show whether it came. */
+function matureLoad({ samples }: PerPodSamples, { pods }: Fleet, nowMs: number): number | undefined {
+  const measured = pods.flatMap(({ state, startedMs }, index) => {
+    const load = samples[index]?.load ?? NaN;
+    return state === 'serving' && load >= 0 ? { load, startedMs } : [];
+  });
+  const oldestMs = measured.reduce((first, { startedMs }) => Math.min(first, startedMs), Infinity);
+  const mature = measured.filter(({ startedMs }) => startedMs <= Math.max(oldestMs, nowMs - START_UP_MS));
+  return mature.length > 0 ? sum(mature.map(({ load }) => load)) / mature.length : undefined;
 }
 
 /** A load that stays at one pod's capacity, like CPU at its limit, shows pods that are full, and more of them do help. */

@@ -14,6 +14,8 @@ export interface ActivePod {
   readonly startedMs: number;
   /** When the Ready condition last changed. */
   readonly sinceMs: number;
+  /** What brought the pod into its state, if that matters. */
+  readonly cause?: 'Unschedulable' | 'NodeLost' | 'Restarted';
   /** Set if the pod is not expected to serve again, and another in its place would. */
   readonly writtenOff?: boolean;
 }

@@ -17,6 +17,18 @@ describe('a restart is a start', () => {
     expect(held(world(4).run(600, () => pods(4, 3, { state: 'down' })))).toEqual([[4], 'NoMetrics']);
   });
 
+  const restarted = (count, load, age) => pods(count, load, { cause: 'Restarted', age });
+
+  test('nor is that of pods that have no probe, and so are Ready at once', () => {
+    const reading = (_, seconds) => [...pods(3, 0.5), ...restarted(3, 1.8, seconds)];
+    expect(held(world(6).run(300, reading))).toEqual([[6], 'NewPods']);
+    expect(world(6).run(315, reading).counts).toEqual([6, 14]);
+  });
+
+  test('a fleet whose pods overload has all restarted still grows', () => {
+    expect(world(4).cycle(() => restarted(4, 1, 40)).counts).toEqual([4, 8]);
+  });
+
   test('pods that fail their probes from overload are demand', () => {
     expect(world(4).cycle(() => pods(4, 1, { state: 'failing' })).counts).toEqual([4, 8]);
   });
@@ -134,6 +146,16 @@ describe('growth that does not help', () => {
 
   test('stops also where the load is just above the band', () => {
     expect(world(8, spec).run(3600, memory(0.9)).replicas).toBeLessThanOrEqual(18);
+  });
+
+  test.each([60, 240])('stops also where a new pod takes %d s to fill its memory', (fillSeconds) => {
+    const births = [-3600, -3600];
+    const filling = (replicas, seconds) => {
+      while (births.length < replicas) births.push(seconds);
+      const pod = (age) => pods(1, 1.66 * Math.min(1, 0.2 + (0.8 * age) / fillSeconds), { age });
+      return { isCpu: false, isMemory: true, pods: births.flatMap((birth) => pod(seconds - birth)) };
+    };
+    expect(held(world(2, spec).run(3600, filling))).toEqual([[2, 4], 'GrowthNotHelping']);
   });
 
   test('stays stopped after a dip, and goes on if the load rises', () => {

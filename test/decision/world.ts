@@ -21,9 +21,9 @@ export function settingsOf(spec = {}) {
 export function pods(
   count,
   load,
-  { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0, writtenOff, partial } = {},
+  { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0, writtenOff, partial, cause } = {},
 ) {
-  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window, writtenOff, partial }));
+  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window, writtenOff, partial, cause }));
 }
 
 /** A metric is a function from the replica count to what it reads: pods, `{total}`, `{average}` or undefined. */
@@ -41,8 +41,9 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
     removalsMs: reading.removals?.map((secondsAgo) => nowMs - secondsAgo * 1000),
     lows: reading.lows?.map(([pods, secondsAgo]) => ({ pods, untilMs: nowMs - secondsAgo * 1000 })),
     wokeMs: reading.woke === undefined ? undefined : nowMs - reading.woke * 1000,
-    pods: members.map(({ state, age, ready, writtenOff }) => ({
+    pods: members.map(({ state, age, ready, writtenOff, cause }) => ({
       state,
+      cause,
       writtenOff,
       startedMs: nowMs - age * 1000,
       sinceMs: nowMs - ready * 1000,
