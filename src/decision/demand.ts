@@ -147,7 +147,9 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
       ['ExtraPods', work / desiredLoad - work * podsFor],
     ]),
     outlierPods: excess * podsFor,
-    mean: isCpu ? undefined : meanOf(count, (isMemory ? matureLoad(metric, fleet, nowMs) : undefined) ?? work / count, desiredLoad, isMemory),
+    mean: isCpu
+      ? undefined
+      : meanOf(count, (isMemory ? matureLoad(metric, fleet, nowMs) : undefined) ?? work / count, desiredLoad, isMemory),
     measuredPods: serving,
     mostLoad: metric.mostLoad,
     hasOwnTarget: rules.hasOwnTarget,

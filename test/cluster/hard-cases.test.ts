@@ -10,6 +10,7 @@ const QUEUE = {
   minReplicas: 0,
   metrics: [{ type: 'External', external: { metric: { name: 'backlog' }, capacity: 2 } }],
 };
+const STATEFUL = { scaleTargetRef: { kind: 'StatefulSet', name: 'web' } };
 
 async function fleet(workload, spec) {
   const namespace = await cluster.namespace();
@@ -66,6 +67,25 @@ test.concurrent('but not where other pods already find no node', async () => {
   const { web, start } = await fleet({ replicas: 10, pods: first(9, 'Ready', 'Unschedulable'), cpu: { each: 1 } });
   await web.script((pod) => ({ state: pod.index < 4 ? 'Lost' : pod.index < 9 ? 'Ready' : 'Unschedulable' }));
   await expectHistory(await start(), web, [10]);
+});
+
+test.concurrent('nor in a StatefulSet that makes no pod while one is unready', async () => {
+  const spec = { podManagementPolicy: 'OrderedReady' };
+  const { web, start } = await fleet({ kind: 'StatefulSet', replicas: 4, spec }, STATEFUL);
+  await web.script(first(2, 'Lost'));
+  web.setCpu(limited(web, 2));
+  await expectHistory(await start(), web, [4]);
+});
+
+test.concurrent("a StatefulSet's pod that drains is no missing sample", async () => {
+  const pods = { state: 'Ready', terminationSeconds: 600 };
+  const podSpec = { terminationGracePeriodSeconds: 600 };
+  const shape = { kind: 'StatefulSet', replicas: 3, pods, podSpec, cpu: { each: 0.5 } };
+  const { namespace, start } = await fleet(shape, STATEFUL);
+  await namespace.kubectl(['delete', 'pod', 'web-2', '--wait=false']);
+  const scaler = await start();
+  await scaler.condition('Ready', 'True');
+  expect((await scaler.status()).pods.serving).toBe(2);
 });
 
 test.concurrent('work that is draining holds the next shrink, until its pods are gone', async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { fleetOf } from '../../src/controller/observe/fleet.ts';
+import { fleetOf, strandedPods } from '../../src/controller/observe/fleet.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
 
 /** Times are seconds ago. */
@@ -12,9 +12,12 @@ const pod = (state, created, since = created, cause = undefined) => ({
 });
 const steady = pod('serving', 3600);
 const lost = pod('down', 400, 0, 'NodeLost');
+const stuck = (count) => Array.from({ length: count }, () => pod('starting', 4000));
 
-const fleet = (pods, { draining = [], scale = { replicas: 5, statusReplicas: 0 }, removalsMs = [], ...history } = {}) =>
-  fleetOf({ pods, draining, scale, removalsMs }, { history: { ...EMPTY_HISTORY, ...history } }, 0);
+const fleet = (
+  pods,
+  { draining = [], scale = { replicas: 5, statusReplicas: 0 }, removalsMs = [], startsInOrder, ...history } = {},
+) => fleetOf({ pods, draining, scale, removalsMs, startsInOrder }, { history: { ...EMPTY_HISTORY, ...history } }, 0);
 
 test.each([
   ['a pod on a lost node, at once', [lost], ['down']],
@@ -31,12 +34,24 @@ test.each([
   ['no pod while another finds no node', [lost, pod('starting', 1, 1, 'Unschedulable')], []],
   ['no pod while the newest have long failed to start', [steady, lost, pod('starting', 301)], []],
   ['a lost pod while the newest are still starting', [steady, lost, pod('starting', 300)], ['down']],
+  ["no pod of a stuck rollout's surge", [...Array(5).fill(steady), ...stuck(5)], []],
+  ['only as many as that rollout has taken out of service', [...Array(4).fill(steady), ...stuck(3)], ['down']],
 ])('written off: %s', (_, pods, states) => {
   expect(
     fleet(pods)
       .pods.filter(({ writtenOff }) => writtenOff)
       .map(({ state }) => state),
   ).toEqual(states);
+});
+
+test('no pod is written off where pods start in order, since no other would be made', () => {
+  expect(fleet([steady, lost], { startsInOrder: true }).pods.some(({ writtenOff }) => writtenOff)).toBe(false);
+});
+
+test("a StatefulSet's pod that is long past its grace period is lost, if its place is still wanted", () => {
+  const deleted = (name, secondsPast) => ({ ...pod('draining', 3600), name, deadlineMs: -secondsPast * 1000 });
+  const pods = [{ ...steady, name: 'db-0' }, deleted('db-1', 60), deleted('db-2', 61), deleted('db-3', 61)];
+  expect(strandedPods(pods, 3, 0)).toMatchObject([{ name: 'db-2', state: 'down', cause: 'NodeLost' }]);
 });
 
 test('starting pods are left out, and draining ones are not', () => {

@@ -15,6 +15,11 @@ const pod = (phase, ready, sinceSeconds, createdSeconds = 0) => ({
 const withStatus = (raw, fields) => ({ ...raw, status: { ...raw.status, ...fields } });
 const containersReady = (raw) =>
   withStatus(raw, { conditions: [...raw.status.conditions, { type: 'ContainersReady', status: 'True' }] });
+const gated = (status) => {
+  const raw = containersReady(pod('Running', 'False', 900));
+  raw.status.conditions.push({ type: 'balancer', status });
+  return { ...raw, spec: { readinessGates: [{ conditionType: 'balancer' }] } };
+};
 const running = (seconds) => ({ restartCount: 1, state: { running: { startedAt: at(seconds) } } });
 const backingOff = (seconds) => ({ state: { waiting: {} }, lastState: { terminated: { finishedAt: at(seconds) } } });
 const restarted = (raw, container) => withStatus(raw, { containerStatuses: [{ restartCount: 0 }, container] });
@@ -27,11 +32,8 @@ test.each([
   ['unready since later is failing', [pod('Running', 'False', 31)], 'failing'],
   ['of unknown readiness is down', [pod('Running', 'Unknown', 900)], 'down'],
   ['unready while its containers are ready is down', [containersReady(pod('Running', 'False', 900))], 'down'],
-  [
-    'the same behind a readiness gate is failing',
-    [{ ...containersReady(pod('Running', 'False', 900)), spec: { readinessGates: [{}] } }],
-    'failing',
-  ],
+  ['the same behind a closed readiness gate is failing', [gated('False')], 'failing'],
+  ['the same behind an open one is down', [gated('True')], 'down'],
   ['unready since a restart is down', [restarted(pod('Running', 'False', 900), running(895))], 'down'],
   ['waiting to restart is down', [restarted(pod('Running', 'False', 900), backingOff(900))], 'down'],
   ['unready long after a restart is failing', [restarted(pod('Running', 'False', 900), running(894))], 'failing'],
@@ -51,7 +53,13 @@ test.each([
 test("a sidecar's restart is a start, even where the pod never shows as unready", () => {
   const finished = { restartCount: 1, state: { terminated: { finishedAt: at(990) } } };
   const raw = withStatus(pod('Running', 'True', 5), { initContainerStatuses: [running(900), finished] });
-  expect(lifeOf(raw, undefined)).toEqual({ state: 'serving', createdMs: 0, startedMs: 900_000, sinceMs: 900_000 });
+  expect(lifeOf(raw, undefined)).toEqual({
+    state: 'serving',
+    cause: 'Restarted',
+    createdMs: 0,
+    startedMs: 900_000,
+    sinceMs: 900_000,
+  });
 });
 
 test('a pod that no node will take is known as such, and a draining one has a deadline', () => {

@@ -89,6 +89,18 @@ describe('conditions', () => {
     expect(stateAfter(300_001, pod('serving'))).toBeUndefined();
   });
 
+  test('pods that start one by one are late only once the newest is', () => {
+    const stateAfter = (newestAgeMs) => {
+      const outcome = needing(10);
+      const { target, memory, observation } = outcome.snapshot;
+      target.startsInOrder = true;
+      target.pods = [{ state: 'serving', createdMs: observation.nowMs - newestAgeMs }];
+      memory.shortSinceMs = 0;
+      return stateOf(outcome, 'PodsStarted');
+    };
+    expect([stateAfter(300_000), stateAfter(300_001)]).toEqual([undefined, 'False PodsNotStarting']);
+  });
+
   const OLD = { state: 'serving', sinceMs: 0 };
   const NEW = { state: 'serving', sinceMs: START_MS };
   const [FAILING, DOWN] = [{ state: 'failing' }, { state: 'down' }];
@@ -165,6 +177,7 @@ describe('conditions', () => {
     ],
     ['the pods are new, but the source refuses us', refused(), [[10, NEW]], 'False MetricsForbidden'],
     ['two old pods have no sample', unsampled(2), [[10, OLD]], 'True InBand'],
+    ['three that the target still counts are being deleted', unsampled(3), [[7, OLD]], 'True InBand'],
     ['three have none', unsampled(3), [[10, OLD]], 'False SamplesMissing'],
     [
       'five new pods have none',

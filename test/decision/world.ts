@@ -23,7 +23,17 @@ export function pods(
   load,
   { state = 'serving', age = 3600, ready = age, sampleAge = 0, window = 0, writtenOff, partial, cause } = {},
 ) {
-  return Array.from({ length: count }, () => ({ load, state, age, ready, sampleAge, window, writtenOff, partial, cause }));
+  return Array.from({ length: count }, () => ({
+    load,
+    state,
+    age,
+    ready,
+    sampleAge,
+    window,
+    writtenOff,
+    partial,
+    cause,
+  }));
 }
 
 /** A metric is a function from the replica count to what it reads: pods, `{total}`, `{average}` or undefined. */

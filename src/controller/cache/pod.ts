@@ -40,7 +40,7 @@ export interface RawPod extends Listed {
     initContainers?: RawContainer[];
     resources?: RawResources;
     hostNetwork?: boolean;
-    readinessGates?: unknown[];
+    readinessGates?: { conditionType: string }[];
   };
   readonly status?: {
     phase?: string;
@@ -62,7 +62,6 @@ export interface PodTemplate {
 
 export interface PodLife extends Omit<ActivePod, 'state'> {
   readonly state: ActivePod['state'] | 'starting';
-  readonly cause?: 'Unschedulable' | 'NodeLost';
   readonly createdMs: number;
   /** When a draining pod's grace period ends. */
   readonly deadlineMs?: number;
@@ -106,9 +105,11 @@ export function lifeOf(raw: RawPod, previous: PodLife | undefined): PodLife | un
   const life = { createdMs, startedMs: Math.max(firstStartMs, restartMs), sinceMs: changedMs };
   if (deadlineMs !== undefined) return { ...life, state: 'draining', deadlineMs };
   // A pod without a readiness probe may restart and never show as unready.
-  if (serving) return { ...life, state: 'serving', sinceMs: Math.max(changedMs, restartMs) };
-  // When a node stops reporting, Kubernetes marks its pods unready and leaves their containers as they were.
-  const isUnreported = conditionOf(raw, 'ContainersReady')?.status === 'True' && !raw.spec.readinessGates?.length;
+  const cause = restartMs > firstStartMs ? 'Restarted' : undefined;
+  if (serving) return { ...life, state: 'serving', cause, sinceMs: Math.max(changedMs, restartMs) };
+  // When a node stops reporting, Kubernetes marks its pods unready and leaves all that readiness rests on as it was.
+  const grounds = ['ContainersReady', ...(raw.spec.readinessGates ?? []).map(({ conditionType }) => conditionType)];
+  const isUnreported = grounds.every((type) => conditionOf(raw, type)?.status === 'True');
   if (isUnreported || ready?.status === 'Unknown') return { ...life, state: 'down', cause: 'NodeLost' };
   return { ...life, state: restartMs >= changedMs - REPORT_LAG_MS ? 'down' : 'failing' };
 }

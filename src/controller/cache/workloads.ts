@@ -17,7 +17,12 @@ export const WORKLOADS = {
 export type WorkloadKind = keyof typeof WORKLOADS;
 
 interface RawWorkload extends Listed {
-  readonly spec: { replicas?: number; selector?: LabelSelector; ordinals?: { start?: number } };
+  readonly spec: {
+    replicas?: number;
+    selector?: LabelSelector;
+    ordinals?: { start?: number };
+    podManagementPolicy?: string;
+  };
   readonly status?: { replicas?: number };
 }
 
@@ -27,6 +32,8 @@ export interface Workload extends Scale {
   readonly owner?: { readonly kind: string; readonly uid: string };
   /** The number in the name of a StatefulSet's first pod. */
   readonly firstOrdinal: number;
+  /** Whether it makes a pod only once all the others are Ready, as a StatefulSet does by default. */
+  readonly startsInOrder: boolean;
 }
 
 export interface TargetRef {
@@ -117,5 +124,6 @@ function trim(kind: WorkloadKind, raw: RawWorkload, previous: Workload | undefin
     statusReplicas: raw.status?.replicas ?? 0,
     owner: owner && { kind: owner.kind, uid: owner.uid },
     firstOrdinal: raw.spec.ordinals?.start ?? 0,
+    startsInOrder: raw.spec.podManagementPolicy === 'OrderedReady',
   };
 }

@@ -26,8 +26,12 @@ export function hasUnsafeRemovalOrder(pods: readonly Member[], { replicas, first
       return false;
     case 'StatefulSet':
       // The highest ordinals go first, so the serving pods must be the lowest.
-      return serving.some(({ name }) => Number(name.slice(name.lastIndexOf('-') + 1)) >= firstOrdinal + serving.length);
+      return serving.some(({ name }) => ordinalOf(name) >= firstOrdinal + serving.length);
     default:
       return true;
   }
+}
+
+export function ordinalOf(podName: string): number {
+  return Number(podName.slice(podName.lastIndexOf('-') + 1));
 }

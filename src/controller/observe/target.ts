@@ -13,6 +13,7 @@ import { builtInKind, workloadKind, WORKLOADS, type WorkloadKind } from '../cach
 import type { Context } from '../context.ts';
 import type { Why } from '../../api/reasons.ts';
 import { describeFailure } from '../api-failure.ts';
+import { strandedPods } from './fleet.ts';
 
 type Ref = ScalerSpec['scaleTargetRef'];
 
@@ -22,6 +23,7 @@ interface Located {
   readonly resource: Resource;
   readonly scale: Scale;
   readonly firstOrdinal: number;
+  readonly startsInOrder?: boolean;
 }
 
 export interface Target extends Located {
@@ -70,6 +72,7 @@ async function locateWatched(
     resource,
     scale: { ...scale, selector: cached.selector },
     firstOrdinal: cached.firstOrdinal,
+    startsInOrder: cached.startsInOrder,
   };
 }
 
@@ -129,6 +132,8 @@ async function withPods({ cache }: Context, scaler: Scaler, located: Located): P
       ? selected.filter(isOwned)
       : selected.map((pod) => (pod.network && !isOwned(pod) ? { ...pod, network: undefined } : pod));
     const pods = owned.filter(({ state }) => state !== 'draining');
+    if (located.kind === 'StatefulSet')
+      pods.push(...strandedPods(owned, located.firstOrdinal + located.scale.replicas, Date.now()));
     const draining = owned.filter(({ deadlineMs }) => deadlineMs !== undefined && deadlineMs > Date.now());
     return { ...located, group, pods, draining, removalsMs: group.removalsMs };
   } catch (error) {

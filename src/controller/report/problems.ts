@@ -34,8 +34,12 @@ export function stuckPods(snapshot: Snapshot): Problem | undefined {
   const { target, memory, observation } = snapshot;
   const { nowMs, replicas } = observation;
   const late = target.pods.filter((pod) => isStuck(pod, nowMs));
-  const stuck =
-    late.length + (nowMs - (memory.shortSinceMs ?? nowMs) > START_UP_MS ? replicas - target.pods.length : 0);
+  // Where pods start one by one, the wait begins again with each.
+  const waitingSinceMs = (target.startsInOrder ? target.pods : []).reduce(
+    (last, { createdMs }) => Math.max(last, createdMs),
+    memory.shortSinceMs ?? nowMs,
+  );
+  const stuck = late.length + (nowMs - waitingSinceMs > START_UP_MS ? replicas - target.pods.length : 0);
   if (stuck === 0) return undefined;
   const detail = `Ordered pods that have not started after ${START_UP_MS / 60_000} minutes: ${stuck}${namesOf(late)}.`;
   return { ...why('PodsNotStarting', { detail }), severity: isNotableLoss(stuck, snapshot) ? undefined : 'harmless' };
@@ -80,11 +84,12 @@ export function problemOfMetric(measurement: Measurement, snapshot: Snapshot): P
   return { ...why(reason), severity: 'passing' };
 }
 
-/** Pods that are new or not serving are taken to be the first to lack a sample, and are no fault of the metric. */
+/** Pods that are new, not serving or not there are taken to be the first to lack a sample, and are no fault of the metric. */
 function missingSamples({ podsWithoutSample }: Demand, snapshot: Snapshot): Problem | undefined {
   if (podsWithoutSample === 0) return undefined;
   const settled = settledPods(snapshot);
-  const missing = Math.min(settled, podsWithoutSample - (snapshot.target.pods.length - settled));
+  const places = Math.max(snapshot.target.pods.length, snapshot.observation.replicas);
+  const missing = Math.min(settled, podsWithoutSample - (places - settled));
   if (missing <= TOLERATED_UNSAMPLED_SHARE * snapshot.observation.replicas) return undefined;
   return why('SamplesMissing', {
     detail: `${missing} of ${snapshot.target.pods.length} pods have no usable sample, though they are not new.`,

@@ -42,6 +42,7 @@ export interface Members<Pod extends PodLife = PodLife> {
   readonly draining: readonly Pod[];
   readonly scale: { readonly replicas: number; readonly statusReplicas: number };
   readonly removalsMs: readonly number[];
+  readonly startsInOrder?: boolean;
 }
 
 export function afterWrite(memory: Memory, { from, to, proposal }: Decision, timeMs: number): Memory {
