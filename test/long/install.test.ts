@@ -260,19 +260,20 @@ describe('a release for the whole cluster', () => {
 
   test("has its CRD upgraded by the manual's step, not by Helm", async () => {
     const { api, workspace, controlPlane, kubeconfig } = cluster.sandbox;
-    const fields = ({ spec }) => Object.keys(spec.versions[0].schema.openAPIV3Schema.properties.spec.properties).sort();
-    const shipped = fields(load(readFileSync('crds/depasscalers.depas.io.yaml', 'utf8')));
+    const fields = ({ spec }) => spec.versions[0].schema.openAPIV3Schema.properties.spec.properties;
+    const older = load(readFileSync('crds/depasscalers.depas.io.yaml', 'utf8'));
+    delete fields(older).warmUpSeconds;
     await release(account, {});
     const asHelm = ['--server-side', '--force-conflicts', '--field-manager=helm'];
-    await cluster.sandbox.kubectl(['apply', ...asHelm, '-f', 'test/release/fixtures/crd.yaml']);
+    await cluster.sandbox.kubectl(['apply', ...asHelm, '-f', '-'], { input: JSON.stringify(older) });
     await release(account, {});
-    expect(fields(await api.get(CRD))).not.toEqual(shipped);
+    expect(fields(await api.get(CRD))).not.toHaveProperty('warmUpSeconds');
 
     const [step] = examplesIn('docs/installing.md', 'kubectl apply --server-side');
     const script = `kubectl() { "$0" kubectl "$@"; }\nhelm() { "$0" helm "$@"; }\n${step}`;
     const options = { cwd: repositoryPath(''), env: { KUBECONFIG: kubeconfig } };
     await workspace.run('sh', ['-ec', script, controlPlane.binary], options);
-    expect(fields(await api.get(CRD))).toEqual(shipped);
+    expect(fields(await api.get(CRD))).toHaveProperty('warmUpSeconds');
     await uninstall(account);
   });
 });
