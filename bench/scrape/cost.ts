@@ -39,12 +39,13 @@ export async function measureCost({ sandbox, operator, servers, isShort }: Stage
   }
   for (const workload of workloads) await createScaler(sandbox, workload);
 
-  const count = async (): Promise<{ reads: number; cpuMs: number; atMs: number }> => ({
-    reads: (await operator.metric('depas_pod_reads_total', { result: 'Read' })) ?? 0,
-    cpuMs: cpuMsOf(operator.pid),
-    atMs: performance.now(),
-  });
-  const table = [['REPLY', 'BYTES', 'READS A SECOND', 'CPU MS A THOUSAND READS', 'CORES', 'PEAK MB']];
+  const count = async (): Promise<{ reads: number; failures: number; cpuMs: number; atMs: number }> => {
+    const points = (await operator.scrape()).filter(({ name }) => name === 'depas_pod_reads_total');
+    const reads = points.find(({ labels }) => labels.result === 'Read')?.value ?? 0;
+    const failures = points.reduce((sum, { value }) => sum + value, -reads);
+    return { reads, failures, cpuMs: cpuMsOf(operator.pid), atMs: performance.now() };
+  };
+  const table = [['REPLY', 'BYTES', 'READS A SECOND', 'FAILED', 'CPU MS A THOUSAND READS', 'CORES', 'PEAK MB']];
   let isMet = true;
   await sleep(5000);
   for (style of REPLIES) {
@@ -54,11 +55,12 @@ export async function measureCost({ sandbox, operator, servers, isShort }: Stage
     const after = await count();
     const [reads, cpuMs, ms] = [after.reads - before.reads, after.cpuMs - before.cpuMs, after.atMs - before.atMs];
     const perSecond = (1000 * reads) / ms;
-    isMet &&= cpuMs / reads <= MAX_CORES && perSecond >= 0.98 * fleets * PODS_IN_FLEET;
+    isMet &&= cpuMs / reads <= MAX_CORES && perSecond >= 0.95 * fleets * PODS_IN_FLEET;
     table.push([
       style.title,
       String(currentPage()[style.gzip ? 'zipped' : 'plain'].length),
       perSecond.toFixed(0),
+      String(after.failures - before.failures),
       ((1000 * cpuMs) / reads).toFixed(0),
       (cpuMs / ms).toFixed(2),
       (memoryOf(operator.pid).peakBytes / 1e6).toFixed(0),

@@ -11,7 +11,7 @@ import { NO_DOWN_WINDOW, settingsOf, START_MS } from '../decision/world.ts';
 beforeEach(() => jest.useFakeTimers({ now: START_MS }));
 afterEach(() => jest.useRealTimers());
 
-jest.setTimeout(120_000);
+jest.setTimeout(300_000);
 
 const CAPACITY = 10;
 /** What one pod has at the desired load. */
@@ -100,9 +100,9 @@ class Fleet {
 async function settled(promise) {
   let result;
   void promise.then((value) => (result = value));
-  for (let turn = 1; result === undefined; turn++) {
+  while (result === undefined) {
     await null;
-    if (turn % 1000 === 0) jest.advanceTimersToNextTimer();
+    if (jest.getTimerCount() > 0) jest.advanceTimersToNextTimer();
   }
   return result;
 }

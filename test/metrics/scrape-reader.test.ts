@@ -114,6 +114,13 @@ test.each([
   await eventually(() => isClosed);
 });
 
+test('takes a reply that came in time while the thread was busy', async () => {
+  const read = await pod((_, response) =>
+    response.end('work 3\n', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2100)),
+  );
+  expect(await read(undefined, 2000)).toMatchObject({ value: 3 });
+});
+
 test('asks again if the pod has closed a connection that was kept', async () => {
   const used = new Set();
   const read = await pod(({ socket }, response) => {

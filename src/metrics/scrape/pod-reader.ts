@@ -61,14 +61,19 @@ export class PodReader {
         reject(error);
         request.destroy();
       };
-      timer = setTimeout(() => fail(tooSlow()), Math.max(0, deadlineMs - performance.now()));
+      // A reply that has come while the thread was busy is read first.
+      const expire = (): void => void setImmediate(() => timer && fail(tooSlow()));
+      timer = setTimeout(expire, Math.max(0, deadlineMs - performance.now()));
       request.on('error', (error) => (request.reusedSocket && !hasReply ? resolve('closedWhileIdle') : fail(error)));
       request.on('response', (reply) => {
         hasReply = true;
         const atMs = performance.now();
         readPage(reply, new PageParser(spec.metric), deadlineMs).then((value) => resolve({ ...value, atMs }), fail);
       });
-    }).finally(() => clearTimeout(timer));
+    }).finally(() => {
+      clearTimeout(timer);
+      timer = undefined;
+    });
   }
 }
 
@@ -89,7 +94,7 @@ function readPage(reply: IncomingMessage, parser: PageParser, deadlineMs: number
     body.on('data', (chunk: Buffer) => {
       try {
         if ((bytes += chunk.length) > MAX_PAGE_BYTES) throw tooLarge();
-        if (performance.now() > deadlineMs) throw tooSlow();
+        if (bytes >= turnEndBytes && performance.now() > deadlineMs) throw tooSlow();
         parser.write(chunk);
       } catch (error) {
         body.destroy(error as Error);

@@ -9,9 +9,11 @@ import type { PodValue, ReadPod } from './pod-reader.ts';
 
 /** A rate takes two reads, so half of each sample is read again in the next. */
 const SAMPLE_PODS = 200;
-/** Reads start in batches. A batch waits only so long for the one before, so that slow pods hold up no others. */
-const BATCH_PODS = 50;
-const BATCH_WAIT_MS = 25;
+/**
+ * So many reads start in each turn of the event loop, and none waits for another. So slow pods hold up no others,
+ * scalers take turns, and an operator that is short of CPU reads later instead of timing out on its own backlog.
+ */
+const BATCH_PODS = 10;
 const MAX_READ_MS = 5000;
 /** Between the two reads of a counter that no earlier cycle has read. */
 const RATE_GAP_MS = 1000;
@@ -107,17 +109,13 @@ export class Round<Pod extends ScrapedPod> {
     const { periodMs, timeoutMs } = this.request;
     const deadlineMs = performance.now() + timeoutMs;
     const readMs = Math.min(0.9 * periodMs, MAX_READ_MS, timeoutMs);
-    const batches: Promise<unknown>[] = [];
-    let started = 0;
-    while (started < pods.length && performance.now() < deadlineMs) {
-      const batch = pods.slice(started, started + BATCH_PODS);
-      const done = Promise.all(batch.map((pod) => this.readOne(pod, readMs)));
-      batches.push(done);
-      started += batch.length;
-      if (started < pods.length) await Promise.race([done, pause(BATCH_WAIT_MS)]);
+    const reads: Promise<void>[] = [];
+    while (reads.length < pods.length && performance.now() < deadlineMs) {
+      for (const pod of pods.slice(reads.length, reads.length + BATCH_PODS)) reads.push(this.readOne(pod, readMs));
+      await new Promise((resolve) => setImmediate(resolve));
     }
-    await Promise.all(batches);
-    return started;
+    await Promise.all(reads);
+    return reads.length;
   }
 
   private async readOne(pod: Pod, timeoutMs: number): Promise<void> {
