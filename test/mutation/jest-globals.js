@@ -4,16 +4,27 @@ import { bind } from 'jest-each';
 
 export { expect } from 'expect';
 
-// One counterexample kills a mutant, and nobody reads it, so it need not be made smaller.
+// Nobody reads the failure that kills a mutant, so it needs no smaller counterexample and no stack.
 fc.configureGlobal({ endOnFailure: true });
+Error.stackTraceLimit = 0;
 
-function withEach(mochaName) {
-  const declare = (title, body) => globalThis[mochaName](title, body);
-  return Object.assign(declare, { each: bind(declare, false) });
-}
+const withEach = (declare) => Object.assign(declare, { each: bind(declare, false) });
 
-export const describe = withEach('describe');
-export const test = withEach('it');
+// All tests go into Mocha's root suite, so that they can run in any order.
+const groups = [];
+export const describe = withEach((title, body) => {
+  groups.push(title);
+  body();
+  groups.pop();
+});
+export const test = withEach((title, body) => globalThis.it([...groups, title].join(' '), body));
+
+// A mutant's run ends at the first failure, and the next mutant is its neighbour. So the test that failed goes first,
+// and the others follow from the quickest to the slowest.
+globalThis.after(function () {
+  const rank = ({ state, duration = 0 }) => (state === 'failed' ? -1 : duration);
+  this.test.parent.tests.sort((one, other) => rank(one) - rank(other));
+});
 
 // Stryker starts a new process for each mutant that is reached while the files load, as the tables of some tests do.
 // Where a test reaches the mutant too, that is not needed.

@@ -13,6 +13,19 @@ const wording = {
 };
 export const strykerPlugins = [{ kind: 'Ignore', name: 'wording', value: wording }];
 
+const SLOW_TITLES = [
+  'a day of',
+  'however long',
+  'lands? in the band',
+  'probability pi',
+  'calms down',
+  'jumpy demand',
+  'period of [12] s a steady scaler',
+  'a night at zero',
+  'the time while',
+  'headroom does not keep',
+];
+
 export default {
   // The decision, and the controller's files that do no I/O. report/wording.ts is left out: it only words a decision.
   mutate: [
@@ -30,11 +43,10 @@ export default {
   // same files from memory.
   testRunner: 'mocha',
   mochaOptions: {
-    // Quick files come first, because most mutants then die before a slow one starts.
-    spec: ['test/decision/@(band|demand|limits|safety).test.ts', 'test/{controller,decision}/*.test.ts'],
+    spec: ['test/{controller,decision}/*.test.ts'],
     // These take most of the time. Leaving them out can only lower the score.
-    ignore: ['test/controller/closed-loop.test.ts'],
-    grep: '/^(?!.*(a day of|however long|lands? in the band|probability pi|never flap|always whole|nothing shrinks|calms down))/',
+    ignore: ['test/controller/{closed-loop,scrape}.test.ts', 'test/decision/{budget,properties}.test.ts'],
+    grep: `/^(?!.*(${SLOW_TITLES.join('|')}))/`,
   },
   testRunnerNodeArgs: ['--import=tsx', '--max-old-space-size=1024'],
   coverageAnalysis: 'perTest',

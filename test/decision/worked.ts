@@ -1,0 +1,21 @@
+/** For tests that work a formula through by hand. */
+import { expect } from '@jest/globals';
+
+/** A demand for `pods` with no doubt, but for what `fields` add. */
+export const demandFor = (pods, fields = {}) => ({
+  kind: 'measured',
+  pods,
+  podsForGrowing: pods,
+  podsForShrinking: pods,
+  podsWithoutSample: 0,
+  servingPodsBusy: false,
+  ...fields,
+});
+
+/** Matches `expected` with each finite number in it taken to six places. */
+export function about(expected) {
+  if (Number.isFinite(expected)) return expect.closeTo(expected, 6);
+  if (Array.isArray(expected)) return expected.map(about);
+  if (typeof expected !== 'object') return expected;
+  return Object.fromEntries(Object.entries(expected).map(([key, value]) => [key, about(value)]));
+}
