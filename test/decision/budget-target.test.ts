@@ -70,6 +70,11 @@ test.each([
   ['2% over work that never deviates', { pattern: { hourSquare: 0, daySquare: 0 } }, 102 / 0.8],
   ['the margin over the level, in a dip that will not last', noisyAround(120), 132 / 0.8],
   ['no less than the work, in a peak that will not last', noisyAround(60), 103 / 0.8],
+  [
+    'the margin over the work, with no level to go by',
+    { pattern: { moveSquare: 1, recent: [] }, seen: { failedMetrics: 1 } },
+    140,
+  ],
   ['the margin alone with no work', { demands: [demandFor(0)] }, 12 / 0.8],
   ['the same for work in a fleet that may sleep', { spec: { minReplicas: 0 } }, 140],
   ['nothing with no work in such a fleet', { demands: [demandFor(0)], spec: { minReplicas: 0 } }, 0],
@@ -95,10 +100,13 @@ test.each([
   [200, undefined, 139, true],
   [200, undefined, 141, false],
   [0, 5, 5, false],
-])('whether a demand of %d on %s serving pods of %d is busy is judged by the aim', (pods, measuredPods, replicas, busy) => {
-  const { demands } = budgeted({ demands: [demandFor(pods, { measuredPods })], seen: { replicas } });
-  expect(demands[0].servingPodsBusy).toBe(busy);
-});
+])(
+  'whether a demand of %d on %s serving pods of %d is busy is judged by the aim',
+  (pods, measuredPods, replicas, busy) => {
+    const { demands } = budgeted({ demands: [demandFor(pods, { measuredPods })], seen: { replicas } });
+    expect(demands[0].servingPodsBusy).toBe(busy);
+  },
+);
 
 describe('a metric with a target of its own', () => {
   test.each([
@@ -123,7 +131,11 @@ describe('a budget is blind', () => {
   test.each([
     ['where one metric cannot show an overload', capped(0.99), 'Blind'],
     ['but not where it just can', capped(1), 'Active'],
-    ['still while that metric may be the one that fails', { learner: { blind: true }, seen: { failedMetrics: 1 } }, 'Blind'],
+    [
+      'still while that metric may be the one that fails',
+      { learner: { blind: true }, seen: { failedMetrics: 1 } },
+      'Blind',
+    ],
     ['but not once all metrics can', { learner: { blind: true } }, 'Active'],
   ])('%s', (_, fields, phase) => expect(budgeted(fields).outcome.phase).toBe(phase));
 

@@ -57,3 +57,10 @@ test('a rise during missed cycles, or across a step back of the clock, is not kn
   expect(spareAfter(7500)).toBeGreaterThan(1);
   expect([7501, -15_001].map(spareAfter)).toEqual([expect.closeTo(0), expect.closeTo(0)]);
 });
+
+test('a rise counts for the two minutes after it, and the spare pods are 1.5 times its root mean square', () => {
+  const world = new World(100, { ...AUTO, periodSeconds: 60 }).run(180, total(50)).run(240, total(60));
+  const fade = Math.exp(-60 / HOUR);
+  expect(spare(world, 60)).toBeCloseTo(1.5 * Math.sqrt(20 ** 2 * (1 - fade ** 2) * fade ** 2), 6);
+  expect(world.cycle(total(0)).last.load).toBe(0);
+});

@@ -95,7 +95,10 @@ describe('the account', () => {
 describe('the work that is learnt', () => {
   const windowStartMs = START_MS - 30_000;
   const fresh = (count) => ({ pods: [...podsIn('serving', count, windowStartMs + 1), ...podsIn('serving', 9)] });
-  const shrank = (lastShrinkMs) => ({ seen: { demands: [demandFor(60, { windowStartMs })] }, history: { lastShrinkMs } });
+  const shrank = (lastShrinkMs) => ({
+    seen: { demands: [demandFor(60, { windowStartMs })] },
+    history: { lastShrinkMs },
+  });
   const only = (...demands) => ({ seen: { demands } });
 
   test.each([

@@ -97,11 +97,16 @@ describe('with noise', () => {
   });
 });
 
-test("the window's doubts outlast the cycle that had them, and a low estimate is never raised by them", () => {
+test("a cycle's doubts count for as long as it is in the window", () => {
   const doubtful = smoothed([], demandFor(10, { podsForGrowing: 4, podsForShrinking: 16 })).levels;
   const now = { timeMs: START_MS + 10_000, spanMs: 10_000, isSampled: false };
   const { demand } = smooth(demandFor(10), now, doubtful, { windowMs: 20_000, periodMs: 10_000, replicas: 10 });
   expect(demand).toMatchObject(about({ pods: 10, podsForGrowing: 7, podsForShrinking: 13 }));
+});
+
+test('pods that are written off are replaced at once where there is no noise', () => {
+  const demand = demandFor(10, { podsForGrowing: 12, podsForShrinking: 12 });
+  expect(smoothed(repeat(19, 10), demand).demand.podsForGrowing).toBeCloseTo(12, 6);
 });
 
 test.each([
@@ -117,11 +122,14 @@ test.each([
   [3, 10, 5.9, [3, 10]],
   [30, 10, 6, [30, 30]],
   [3, 2, 2, [3, 3]],
-])('a demand of %d on 10 pods, with a window of %d s and %d s of readings, is between %j', (pods, window, span, ends) => {
-  const { demand } = smoothed([], pods, { window, span });
-  expect([demand.podsForGrowing, demand.podsForShrinking]).toEqual(about(ends));
-  expect(demand.shrinkDoubt).toBe(ends[0] === ends[1] ? undefined : 'FewReadings');
-});
+])(
+  'a demand of %d on 10 pods, with a window of %d s and %d s of readings, is between %j',
+  (pods, window, span, ends) => {
+    const { demand } = smoothed([], pods, { window, span });
+    expect([demand.podsForGrowing, demand.podsForShrinking]).toEqual(about(ends));
+    expect(demand.shrinkDoubt).toBe(ends[0] === ends[1] ? undefined : 'FewReadings');
+  },
+);
 
 test.each([
   ['twenty windows', { window: 20 }, 40],
