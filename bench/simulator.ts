@@ -1,6 +1,5 @@
 /** How long a simulation takes, and that its time grows in line with the trace and the fleet. */
 import { Readable } from 'node:stream';
-import { formatTable } from '../src/cli/table.ts';
 import { defaultSpec, forEachPolicy, policyOf, withDefaultHpa } from '../src/simulator/contenders.ts';
 import { DemandCurve } from '../src/simulator/demand-curve.ts';
 import { DEFAULT_MODEL } from '../src/simulator/model.ts';
@@ -8,14 +7,7 @@ import { run } from '../src/simulator/run.ts';
 import { generateTrace, SAMPLE_SHAPE } from '../src/traces/generate.ts';
 import { readTrace } from '../src/traces/read.ts';
 import { peakOf } from '../src/traces/trace.ts';
-
-/** CPU time, which other work on the machine disturbs less than it does the clock. */
-async function cpuSeconds(work: () => unknown): Promise<number> {
-  const before = process.cpuUsage();
-  await work();
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1e6;
-}
+import { cpuSeconds, printTimes } from './cpu-time.ts';
 
 function simulating(days: number, peakReplicas: number): Promise<number> {
   const contenders = withDefaultHpa(defaultSpec());
@@ -35,18 +27,12 @@ function reading(days: number): Promise<number> {
   return cpuSeconds(() => readTrace('-', Readable.from([file]), {}));
 }
 
-function print(title: string, results: readonly (readonly [string, number])[]): void {
-  const first = results[0]?.[1] ?? NaN;
-  const rows = results.map(([name, seconds]) => [name, seconds.toFixed(2), (seconds / first).toFixed(1)]);
-  console.log(formatTable([[title, 'CPU seconds', 'Ratio'], ...rows]));
-}
-
-print('Three policies, 15 s cycles', [
+printTimes('Three policies, 15 s cycles', [
   ['7 days, peak of 1,000', await simulating(7, 1000)],
   ['28 days, peak of 1,000', await simulating(28, 1000)],
   ['7 days, peak of 4,000', await simulating(7, 4000)],
 ]);
-print('Reading CSV, a point a minute', [
+printTimes('Reading CSV, a point a minute', [
   ['100 days', await reading(100)],
   ['400 days', await reading(400)],
 ]);

@@ -11,7 +11,7 @@ const LEAST_CYCLE_ROUNDS = 4;
 /** An assumption: the paper gives no figure for how unevenly DNS spreads clients. */
 const UNEVENNESS = 0.3;
 
-function peerSettings(scaler: Settings, model: Model, neighbours: number): PeerSettings {
+export function peerSettings(scaler: Settings, model: Model, neighbours: number): PeerSettings {
   const { desiredLoad, correctnessProbability, minReplicas, maxReplicas, periodSeconds } = scaler;
   const { startupSeconds, noise, saturation } = model;
   const startupRounds = Math.ceil(startupSeconds / ROUND_SECONDS);
