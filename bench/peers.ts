@@ -68,7 +68,9 @@ function measure(nodes: number, tried: Case, cycles: number, ratios: readonly nu
   const cyclesOf = tried.clocks === 'shared' ? sharedCycles : separateCycles;
   const all = Array.from({ length: cycles }, () => cyclesOf(fleet, settings, ratios));
   const means = (valueOf: (ending: Ending, ratio: number) => number): number[] =>
-    ratios.map((ratio, step) => all.reduce((sum, endings) => sum + valueOf(endings[step] as Ending, ratio), 0) / cycles);
+    ratios.map(
+      (ratio, step) => all.reduce((sum, endings) => sum + valueOf(endings[step] as Ending, ratio), 0) / cycles,
+    );
   return {
     ...tried,
     nodes,
@@ -94,7 +96,14 @@ const results = FLEETS.flatMap(({ nodes, cycles }) => {
     ...correct.map((share, step) => `${percent(share)} (${endRatios[step]?.toFixed(3) ?? ''})`),
     percent(leftShare, 3),
   ]);
-  const exact = ['binomial', '', '', '', ...ratios.map((ratio) => percent(exactCorrectness(nodes, ratio, epsilon))), ''];
+  const exact = [
+    'binomial',
+    '',
+    '',
+    '',
+    ...ratios.map((ratio) => percent(exactCorrectness(nodes, ratio, epsilon))),
+    '',
+  ];
   const headings = ['Clocks', 'Load', 'K', 'Cycles', 'L = L0', 'L0 + 2δ', '1.5 L0', '0.5 L0', 'Leave at L0'];
   console.log(`${nodes} nodes, P0 = ${SCALER.correctnessProbability}, δ = ${epsilon.toFixed(4)} L0.`);
   console.log('The share of correct cycles by the load before, and the mean L/L0 after:');
