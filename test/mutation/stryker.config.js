@@ -27,13 +27,14 @@ const SLOW_TITLES = [
 ];
 
 export default {
-  // The decision, and the controller's files that do no I/O. report/wording.ts is left out: it only words a decision.
+  // The decision, and the controller's files that do no I/O.
   mutate: [
     'src/decision/**/*.ts',
-    'src/controller/{beat,cache/pod,observe/fleet,observe/removal-order,decide/*}.ts',
+    'src/controller/{api-failure,beat,cache/pod,cache/multi-map,decide/*}.ts',
+    'src/controller/observe/{fleet,measurement,removal-order,usage}.ts',
     'src/controller/apply/{victims,write-conditions}.ts',
     'src/controller/{state,report}/*.ts',
-    '!src/controller/{state/status-store,report/report,report/wording}.ts',
+    '!src/controller/{state/status-store,report/report}.ts',
   ],
   plugins: ['@stryker-mutator/mocha-runner', import.meta.url],
   ignorers: ['wording'],
