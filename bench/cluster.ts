@@ -1,4 +1,4 @@
-/** Runs the same workloads under the real HPA controller and under depas. docs/performance.md has the method. */
+/** Runs the same workloads under the real HPA controller and under depas. docs/benchmarks.md has the method. */
 import { execFileSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { Command } from 'commander';

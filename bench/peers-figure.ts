@@ -1,4 +1,4 @@
-/** Draws the results of the peers' benchmark, for docs/algorithm.md. */
+/** Draws the results of the peers' benchmark, for docs/benchmarks.md. */
 
 export interface Case {
   readonly clocks: 'shared' | 'separate';

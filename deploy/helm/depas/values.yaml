@@ -25,7 +25,7 @@ serviceAccount:
 # One leads. The others keep their caches warm, and take over.
 replicas: 2
 
-# The requests cover 1,000 scalers and the limit 5,000, as measured in docs/performance.md.
+# The requests cover 1,000 scalers and the limit 5,000, as measured in docs/benchmarks.md.
 # The kustomize base takes these from here, through "npm run generate".
 resources:
   requests: { cpu: 100m, memory: 160Mi }
