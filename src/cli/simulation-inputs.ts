@@ -1,6 +1,7 @@
 /** Reads what the options of `simulate` and `recommend` name, and checks that it fits together. */
 import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
+import { DAY_MS } from '../decision/forecast.ts';
 import { isBlind, VISIBLE_SHARE } from '../decision/budget.ts';
 import { HOUR_MS } from '../decision/forecast.ts';
 import { CHANGE_OVER_HOURS } from '../decision/learner.ts';
@@ -21,7 +22,7 @@ import { subjectOf, type Subject } from '../simulator/subject.ts';
 import { generateTrace, SAMPLE_SHAPE } from '../traces/generate.ts';
 import { queryTrace } from '../traces/prometheus.ts';
 import { readTrace } from '../traces/read.ts';
-import { DAY_MS, MAX_TRACE_DAYS, peakOf, quoted, type Trace } from '../traces/trace.ts';
+import { MAX_TRACE_DAYS, peakOf, quoted, type Trace } from '../traces/trace.ts';
 import type { Io } from './io.ts';
 import { MAX_PEAK_REPLICAS, type SimulateFlags, type SimulationFlags } from './simulation-options.ts';
 

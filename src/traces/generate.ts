@@ -1,5 +1,6 @@
+import { DAY_MS } from '../decision/forecast.ts';
 import { seededRandom } from '../decision/random.ts';
-import { DAY_MS, type Trace } from './trace.ts';
+import { type Trace } from './trace.ts';
 
 export interface Shape {
   readonly name: string;

@@ -2,7 +2,6 @@ import { InputError } from '../input-error.ts';
 
 export const MAX_TRACE_POINTS = 2_000_000;
 export const MAX_TRACE_DAYS = 400;
-export const DAY_MS = 86_400_000;
 
 /** Demand over time: two points or more, in order, none negative. */
 export interface Trace {
