@@ -18,20 +18,22 @@ export interface SchemaNode {
 }
 
 const ready = (field: string): string => `.status.conditions[?(@.type=="Ready")].${field}`;
+/** A column shows the first match: the status's value under `part` while there is one, and else the spec's. */
+const inForce = (part: string, field: string): string => `.*['${part}.${field}','${field}']`;
 
 const COLUMNS = [
   { name: 'Target', type: 'string', jsonPath: '.spec.scaleTargetRef.name' },
   { name: 'Load/Desired', type: 'string', jsonPath: '.status.loadSummary' },
   { name: 'Replicas', type: 'integer', jsonPath: '.status.currentReplicas' },
-  { name: 'Min', type: 'integer', jsonPath: '.spec.minReplicas' },
-  { name: 'Max', type: 'integer', jsonPath: '.spec.maxReplicas' },
+  { name: 'Min', type: 'integer', jsonPath: inForce('schedule', 'minReplicas') },
+  { name: 'Max', type: 'integer', jsonPath: inForce('schedule', 'maxReplicas') },
   { name: 'Ready', type: 'string', jsonPath: ready('status') },
   { name: 'Reason', type: 'string', jsonPath: ready('reason') },
   { name: 'Checked', type: 'date', jsonPath: '.status.lastCheckTime' },
   { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
   { name: 'Serving', type: 'integer', jsonPath: '.status.pods.serving', priority: 1 },
   { name: 'Load', type: 'number', jsonPath: '.status.load', priority: 1 },
-  { name: 'Desired', type: 'number', jsonPath: '.spec.desiredLoad', priority: 1 },
+  { name: 'Desired', type: 'number', jsonPath: inForce('budget', 'desiredLoad'), priority: 1 },
   { name: 'Delta', type: 'number', jsonPath: '.status.delta', priority: 1 },
   { name: 'Source', type: 'string', jsonPath: '.status.deltaSource', priority: 1 },
   { name: 'Last-Scale', type: 'date', jsonPath: '.status.lastScaleTime', priority: 1 },

@@ -10,6 +10,8 @@ import { runCycle } from './cycle.ts';
 import { inherit, isPredecessors, isStoredAs, type ScalerState } from './state/scaler-state.ts';
 import { StatusStore } from './state/status-store.ts';
 
+const AFTER_EDGE_MS = 15_000;
+
 /** A scaler's state, and when its cycles run. */
 interface Entry extends ScalerState {
   /** The generation of the last cycle. */
@@ -17,7 +19,7 @@ interface Entry extends ScalerState {
   /** A cycle is brought forward at most once a period, so that we never race another writer. */
   mayRunEarlyFromMs: number;
   targetMissing?: boolean;
-  /** When a window next opens or closes, on the `Date.now()` clock. A cycle runs then, whatever the period. */
+  /** When the schedules next need a cycle, whatever the period, on the `Date.now()` clock. */
   edgeMs: number;
 }
 
@@ -71,6 +73,10 @@ export class Controller {
     const outcome = await runCycle(this.context, scaler, entry);
     entry.cycles++;
     entry.targetMissing = outcome.kind === 'undecided' && outcome.problem.reason === 'TargetNotFound';
+    if (specOf(scaler)?.schedules && leavesWork(outcome)) {
+      entry.edgeMs = Math.min(entry.edgeMs, Date.now() + AFTER_EDGE_MS);
+      this.queues.cycles.add(key, performance.now() + AFTER_EDGE_MS);
+    }
     this.onCycle(entry, outcome, { latenessMs, durationMs: performance.now() - startedMs });
   }
 
@@ -121,4 +127,11 @@ export class Controller {
     }
     if (entry?.generation !== current.generation) this.queues.cycles.add(key);
   }
+}
+
+/** Whether a cycle may have failed to put the bounds in force, or did only that. Neither draws, so neither uses up its period. */
+function leavesWork(outcome: Outcome): boolean {
+  if (outcome.kind === 'undecided') return true;
+  const { paused, dryRun } = outcome.snapshot.spec;
+  return outcome.decision.proposal.kind === 'Clamp' && !paused && !dryRun;
 }

@@ -116,21 +116,25 @@ export function failingMetrics(snapshot: Snapshot): Problem | undefined {
   return { ...worst, message: messages.join(' ') };
 }
 
-/** Someone else's zero is a way to switch scaling off. It is a problem once work is waiting. */
+/** Someone else's zero is a way to switch scaling off. It is a problem once work is waiting, or a window asks for pods. */
 export function unservedDemand({
-  snapshot: { spec, settings, observation },
+  snapshot: { spec, settings, windows, observation },
   decision: { proposal },
 }: Decided): Problem | undefined {
   if (proposal.kind !== 'Hold' || proposal.reason !== 'ScalingDisabled' || spec.paused || spec.dryRun) return undefined;
   const waiting = observation.demands.filter((demand) => !isIdle(demand));
   const needed = Math.ceil(Math.max(0, ...waiting.map(({ podsForGrowing }) => podsForGrowing)) - 1e-9);
-  if (needed <= 0) return undefined;
+  const window = windows.open.find(({ minReplicas = 0 }) => minReplicas > 0);
+  if (needed <= 0 && window === undefined) return undefined;
+  const need = window
+    ? `The window "${window.name}" asks for pods`
+    : `Work is waiting that needs ${needed} ${needed === 1 ? 'pod' : 'pods'}`;
   const { kind, name } = spec.scaleTargetRef;
   const replicas = Math.min(Math.max(needed, settings.minReplicas), settings.maxReplicas);
   return {
     reason: 'ScalingDisabled',
     message:
-      `Work is waiting that needs ${needed} ${needed === 1 ? 'pod' : 'pods'}, but someone else scaled the target to 0, so it stays there. ` +
+      `${need}, but someone else scaled the target to 0, so it stays there. ` +
       `To resume, run "kubectl scale ${kind.toLowerCase()}/${name} --replicas=${replicas}" in this namespace. If the 0 is meant, set paused: true.`,
   };
 }

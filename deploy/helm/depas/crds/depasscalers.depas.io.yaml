@@ -31,10 +31,10 @@ spec:
           jsonPath: .status.currentReplicas
         - name: Min
           type: integer
-          jsonPath: .spec.minReplicas
+          jsonPath: .*['schedule.minReplicas','minReplicas']
         - name: Max
           type: integer
-          jsonPath: .spec.maxReplicas
+          jsonPath: .*['schedule.maxReplicas','maxReplicas']
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
@@ -57,7 +57,7 @@ spec:
           priority: 1
         - name: Desired
           type: number
-          jsonPath: .spec.desiredLoad
+          jsonPath: .*['budget.desiredLoad','desiredLoad']
           priority: 1
         - name: Delta
           type: number
