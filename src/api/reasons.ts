@@ -103,7 +103,7 @@ export const LIMITS = {
   TooFewReplicas: 'minReplicas is {n}',
   ScaleUpLimit: 'behavior.scaleUp allows no more than {n} for now',
   ScaleDownLimit: 'behavior.scaleDown allows no fewer than {n} for now',
-  LastPod: 'the last pod stays while there is any demand',
+  LastPod: 'the last pod stays while any metric shows more work than its idleLoad',
 } satisfies Record<Limit, string>;
 
 export const RESULTS = {

@@ -5,6 +5,7 @@
  *   k ← k·(1 + (period / 1 day)·(u / maxUnserved − x) / (a day's mean x))
  */
 import type { Observation } from './decision.ts';
+import { isIdle } from './demand.ts';
 import { DAY_MS, HOUR_MS, latest, learnWork, NEW_FORECASTER, spanOf, WEEK_MS } from './forecast.ts';
 import type { Clock, Forecaster } from './forecast.ts';
 import type { History, Learner } from './history.ts';
@@ -85,6 +86,8 @@ function readingOf(
     // Lesser doubt can only hide work, so it is never taken for a fall.
     const most = windowStartMs < (history.lastShrinkMs ?? -Infinity) ? Infinity : high * desiredLoad;
     work = Math.max(work, low * desiredLoad, Math.min(lastWork, most));
+    // Work that the fleet is told to sleep through is not unserved.
+    if (replicas === 0 && isIdle(demand)) continue;
     unserved = Math.max(unserved, low * desiredLoad - measuredPods * budget.maxLoad);
   }
   return { work, unserved };

@@ -17,7 +17,7 @@ export function describeBudget({ budget }: ScalerSpec, status: ScalerStatus): st
   const allowed = `The budget is ${percent(budget.maxUnserved)}.`;
   return [
     phases[phase] ?? learnt,
-    `The target in force is ${percent(desiredLoad)}. That is ${sparePods} spare pods, beyond those that the work needs at a load of ${percent(budget.maxLoad)}.`,
+    `The target in force is ${percent(desiredLoad)}. That is ${sparePods} spare ${sparePods === 1 ? 'pod' : 'pods'}, beyond those that the work needs at a load of ${percent(budget.maxLoad)}.`,
     unservedShare === undefined
       ? allowed
       : `${percent(unservedShare)} of the work has come above that load. ${allowed}`,

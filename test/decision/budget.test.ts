@@ -134,6 +134,17 @@ describe('the margin', () => {
     expect(idle(0)).toBe(0);
     expect(idle(1)).toBeGreaterThan(5);
   });
+
+  test('counts the work that wakes a fleet as unserved, but not a trickle that it is told to sleep through', () => {
+    const settings = { ...trained.settings, minReplicas: 0, idleLoad: 0.3 };
+    const unservedAt = (load) => {
+      const fleet = { replicas: 0, pods: [], unseenPods: 0 };
+      const demand = demandOf({ kind: 'total', sample: { load, timeMs: START_MS } }, fleet, settings, START_MS);
+      const seen = { ...fleet, nowMs: START_MS, demands: [demand], failedMetrics: 0, ownsZero: true };
+      return decide(settings, seen, EMPTY_HISTORY, seededRandom(1)).decision.budget.unservedShare;
+    };
+    expect([0.2, 0.4].map(unservedAt)).toEqual([0, 1]);
+  });
 });
 
 describe('a shortfall', () => {
