@@ -126,25 +126,29 @@ test.concurrent(
   },
 );
 
-test.concurrent('a window whose write was refused is tried again within its period, and kubectl shows its bounds', async () => {
-  const namespace = await cluster.namespace();
-  namespace.setExternal('backlog', 40);
-  const web = await namespace.workload({ replicas: 2 });
-  const scaleTargetRef = { apiVersion: 'apps/v1', kind: 'Deployment', name: 'web' };
-  const hpas = `/apis/autoscaling/v2/namespaces/${namespace.name}/horizontalpodautoscalers`;
-  await cluster.sandbox.api.post(hpas, { metadata: { name: 'web' }, spec: { scaleTargetRef, maxReplicas: 9 } });
-  const scaler = await namespace.scaler({ paused: true, periodSeconds: 3600, metrics: [QUEUE] });
-  const bounds = async () => (await namespace.kubectl(['get', 'depas', '--no-headers'])).stdout.split(/\s+/).slice(4, 6);
-  await scaler.condition('Ready', 'True', 'Paused');
-  expect(await bounds()).toEqual(['1', '2000']);
+test.concurrent(
+  'a window whose write was refused is tried again within its period, and kubectl shows its bounds',
+  async () => {
+    const namespace = await cluster.namespace();
+    namespace.setExternal('backlog', 40);
+    const web = await namespace.workload({ replicas: 2 });
+    const scaleTargetRef = { apiVersion: 'apps/v1', kind: 'Deployment', name: 'web' };
+    const hpas = `/apis/autoscaling/v2/namespaces/${namespace.name}/horizontalpodautoscalers`;
+    await cluster.sandbox.api.post(hpas, { metadata: { name: 'web' }, spec: { scaleTargetRef, maxReplicas: 9 } });
+    const scaler = await namespace.scaler({ paused: true, periodSeconds: 3600, metrics: [QUEUE] });
+    const bounds = async () =>
+      (await namespace.kubectl(['get', 'depas', '--no-headers'])).stdout.split(/\s+/).slice(4, 6);
+    await scaler.condition('Ready', 'True', 'Paused');
+    expect(await bounds()).toEqual(['1', '2000']);
 
-  await scaler.patch({ paused: false, schedules: [{ ...OFF, minReplicas: 5, maxReplicas: 9 }] });
-  await scaler.condition('Ready', 'False', 'ConflictingHPA');
-  expect(await bounds()).toEqual(['5', '9']);
-  await cluster.sandbox.api.delete(`${hpas}/web`);
-  await web.reaches(5);
-  await web.reaches(8);
-});
+    await scaler.patch({ paused: false, schedules: [{ ...OFF, minReplicas: 5, maxReplicas: 9 }] });
+    await scaler.condition('Ready', 'False', 'ConflictingHPA');
+    expect(await bounds()).toEqual(['5', '9']);
+    await cluster.sandbox.api.delete(`${hpas}/web`);
+    await web.reaches(5);
+    await web.reaches(8);
+  },
+);
 
 test.concurrent('an unknown zone stalls the scaler, and says which', async () => {
   const namespace = await cluster.namespace();

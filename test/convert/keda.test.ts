@@ -24,11 +24,10 @@ describe('metrics', () => {
   });
 
   test.each([
-    [{}, {}, { query: '(jobs) or on() vector(0)', capacity: 10, valueIs: 'Total' }],
+    [{}, {}, { query: '(jobs) >= 0 or on() vector(0)', capacity: 10, valueIs: 'Total' }],
     [{ threshold: '0.25' }, { metricType: 'Value' }, { capacity: '0.25', valueIs: 'PerPod' }],
     [{ ignoreNullValues: 'false', activationThreshold: '' }, {}, { query: 'jobs' }],
-    [{ query: 'sum(jobs) OR vector(0)\n' }, {}, { query: 'sum(jobs) OR vector(0)' }],
-    [{ query: 'jobs # or vector(0)' }, {}, { query: '(jobs # or vector(0)\n) or on() vector(0)' }],
+    [{ query: 'jobs # or vector(0)' }, {}, { query: '(jobs # or vector(0)\n) >= 0 or on() vector(0)' }],
   ])('a query with %j and %j gives %j', (metadata, fields, expected) => {
     expect(convert([prometheus(metadata, fields)]).spec).toMatchObject({
       desiredLoad: 1,
@@ -169,6 +168,28 @@ test.each([
   expect(metadata).toEqual({ name: 'web' });
 });
 
+describe('what works otherwise than in KEDA is said, and only where it applies', () => {
+  const annotated = (name, text) => ({ annotations: { [`autoscaling.keda.sh/${name}`]: text } });
+  const behavior = { scaleUp: { stabilizationWindowSeconds: 600 } };
+
+  test.each([
+    ['scale it to 3 yourself', [prometheus()], { minReplicaCount: 3 }, { idleReplicaCount: 0 }, {}],
+    ['scale it to 1 yourself', [CPU], {}, {}, annotated('paused-replicas', '0')],
+    [
+      'starts the first pod at once',
+      [prometheus()],
+      {},
+      { advanced: { horizontalPodAutoscalerConfig: { behavior } } },
+      {},
+    ],
+    ['does not stop the schedules', [OFFICE], {}, {}, annotated('paused-scale-in', 'true')],
+    ['also starts the fallback', [prometheus(), CPU], {}, { fallback: { failureThreshold: 3, replicas: 6 } }, {}],
+  ])('%s', (note, triggers, spec, more, metadata) => {
+    expect(convert(triggers, spec).notes).not.toContain(note);
+    expect(convert(triggers, { ...spec, ...more }, metadata).notes).toContain(note);
+  });
+});
+
 describe('sources', () => {
   const sourcesOf = (...objects) => fromKeda(parseManifests(JSON.stringify(objects), 'here')).config.prometheus.sources;
   const inShop = (...triggers) => scaledObjectOf(triggers, {}, { namespace: 'shop' });
@@ -189,6 +210,7 @@ describe('sources', () => {
       { customHeaders: 'X-Scope-OrgID=a,X-Key=b==' },
       { url, namespaces, headers: { 'X-Scope-OrgID': 'a', 'X-Key': { file: file('x-key') } } },
     ],
+    [{ serverAddress: `${url}?c2VjcmV0` }, { url: `${url}?fill-me-in=fill-me-in`, namespaces }],
     [{ authModes: 'bearer' }, { url, namespaces, bearerTokenFile: file('token') }],
     [
       { authModes: 'tls, basic' },

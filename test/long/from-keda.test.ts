@@ -26,7 +26,7 @@ const cluster = useCluster({
   },
 });
 
-test('a worker sleeps through a trickle, wakes for work, and sleeps again when its series goes', async () => {
+test('a worker sleeps through a trickle, wakes for work, and sleeps again when its series is NaN or gone', async () => {
   const namespace = await cluster.namespace();
   const web = await namespace.workload({ replicas: 0, cpu: { each: 0.2 } });
   const scaler = new TestScaler(cluster, namespace.name, 'web');
@@ -41,9 +41,11 @@ test('a worker sleeps through a trickle, wakes for work, and sleeps again when i
     conditions: expect.arrayContaining([expect.objectContaining({ type: 'Ready', status: 'True' })]),
   });
 
-  setJobs(40);
-  await web.reaches(4);
-  setJobs(undefined);
-  await web.reaches(0);
+  for (const nothing of [NaN, undefined]) {
+    setJobs(40);
+    await web.reaches(4);
+    setJobs(nothing);
+    await web.reaches(0);
+  }
   expect(web.history.slice(0, 2)).toEqual([0, 4]);
 });

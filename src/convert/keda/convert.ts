@@ -56,6 +56,11 @@ function specOf(object: ScaledObject, triggers: Triggers, notes: string[]): Scal
       'Turn restoreToOriginalReplicaCount off before you delete the ScaledObject, or KEDA will reset the count.',
     );
   }
+  if (least > 0 && mayBeAtZero(object, triggers)) {
+    notes.push(
+      `If KEDA has left the target at 0, scale it to ${least} yourself: a DepasScaler that never sleeps wakes no zero.`,
+    );
+  }
   return withPause(
     {
       ...spec,
@@ -66,7 +71,7 @@ function specOf(object: ScaledObject, triggers: Triggers, notes: string[]): Scal
       periodSeconds: sleeps && pollingInterval < PERIOD_SECONDS ? Math.max(pollingInterval, 1) : undefined,
       adoptZero: least === 0 || undefined,
       schedules: schedulesOf(triggers, { least, minReplicas, maxReplicas: spec.maxReplicas }, notes),
-      fallback: triggers.activations.size > 0 ? fallbackOf(object.spec, notes) : undefined,
+      fallback: triggers.activations.size > 0 ? fallbackOf(object.spec, triggers, notes) : undefined,
     },
     object,
     notes,
@@ -89,6 +94,11 @@ function leastReplicas(object: ScaledObject, { activations, crons }: Triggers, n
   return awake;
 }
 
+function mayBeAtZero({ metadata, spec }: ScaledObject, { activations, crons }: Triggers): boolean {
+  const canSleep = activations.size + crons.length > 0 && (spec.idleReplicaCount ?? spec.minReplicaCount) === 0;
+  return canSleep || metadata.annotations[`${ANNOTATION}paused-replicas`] === '0';
+}
+
 function withIdleLoads({ metrics, activations }: Triggers, notes: string[]): Triggers['metrics'] {
   if (metrics.length > activations.size) {
     notes.push(
@@ -108,7 +118,7 @@ function withCooldown(
   { cooldownPeriod, initialCooldownPeriod }: ScaledObject['spec'],
   notes: string[],
 ): ScalerSpecInput['behavior'] {
-  const { scaleDown } = behavior ?? {};
+  const { scaleUp, scaleDown } = behavior ?? {};
   const written = scaleDown?.stabilizationWindowSeconds;
   const seconds = Math.min(Math.max(cooldownPeriod, written ?? 0), MAX_STABILIZATION_SECONDS);
   if (seconds !== cooldownPeriod || seconds !== (written ?? 300)) {
@@ -119,6 +129,9 @@ function withCooldown(
   }
   if (scaleDown?.policies !== undefined || scaleDown?.selectPolicy === 'Disabled') {
     notes.push('KEDA goes to zero in one step, whatever behavior.scaleDown says. The DepasScaler keeps to it.');
+  }
+  if (scaleUp?.stabilizationWindowSeconds || scaleUp?.selectPolicy === 'Disabled') {
+    notes.push('KEDA starts the first pod at once, whatever behavior.scaleUp says. The DepasScaler keeps to it.');
   }
   if (initialCooldownPeriod > seconds)
     notes.push(`initialCooldownPeriod is left out: a new scaler may sleep after ${seconds} s.`);
@@ -132,6 +145,7 @@ function schedulesOf(
   notes: string[],
 ): ScalerSpecInput['schedules'] {
   if (crons.length === 0) return undefined;
+  notes.push('Schedules act at once: no cooldown follows a window, and behavior neither slows nor stops them.');
   const isPinned = metrics.length === 0 || (least === 0 && activations.size === 0);
   const windows = crons.flatMap(({ name, windows, desiredReplicas }) => {
     // An active trigger keeps at least one pod, even if it asks for none.
@@ -148,16 +162,18 @@ function schedulesOf(
     ? windows
     : windows.map((each, index) => ({ ...each, name: `${each.name}-${index + 1}` }));
   if (!isPinned) return schedules;
-  notes.push(
-    `Outside the cron windows, the schedule "${OTHERWISE}" sets the count to ${least}. It does so at once, with no cooldown.`,
-  );
+  notes.push(`Outside the cron windows, the schedule "${OTHERWISE}" sets the count to ${least}.`);
   if (metrics.length === 0)
     notes.push('A DepasScaler must have a metric, so it reads CPU. The schedules alone set the count.');
   return [...schedules, { name: OTHERWISE, start: '00:00', end: '00:00', minReplicas: least, maxReplicas: least }];
 }
 
 /** KEDA falls back for each trigger by itself, and counts the failures of the HPA's requests. */
-function fallbackOf({ fallback }: ScaledObject['spec'], notes: string[]): ScalerSpecInput['fallback'] {
+function fallbackOf(
+  { fallback }: ScaledObject['spec'],
+  { metrics, activations }: Triggers,
+  notes: string[],
+): ScalerSpecInput['fallback'] {
   if (fallback === undefined) return undefined;
   const { failureThreshold, replicas, behavior } = fallback;
   if (behavior !== 'currentReplicas' && behavior !== 'currentReplicasIfHigher') {
@@ -167,6 +183,7 @@ function fallbackOf({ fallback }: ScaledObject['spec'], notes: string[]): Scaler
   }
   // Holding the count is what a scaler does with no fallback.
   if (replicas === 0 || behavior === 'currentReplicas' || behavior === 'currentReplicasIfLower') return undefined;
+  if (metrics.length > activations.size) notes.push('Unlike in KEDA, failing CPU or memory also starts the fallback.');
   return { replicas, afterSeconds: Math.min(failureThreshold * PERIOD_SECONDS, 86_400), when: 'AnyMetricFails' };
 }
 
@@ -178,7 +195,8 @@ function withPause(spec: ScalerSpecInput, object: ScaledObject, notes: string[])
   ] as const) {
     if (!isSet(object, name)) continue;
     behavior = { ...behavior, [direction]: { ...behavior?.[direction], selectPolicy: 'Disabled' } };
-    notes.push(`${name} became behavior.${direction}.selectPolicy: Disabled.`);
+    const gap = spec.schedules ? ' That does not stop the schedules: to stop them too, write paused: true.' : '';
+    notes.push(`${name} became behavior.${direction}.selectPolicy: Disabled.${gap}`);
   }
   const pausedAt = object.metadata.annotations[`${ANNOTATION}paused-replicas`]?.slice(0, 10);
   if (pausedAt !== undefined) {

@@ -8,7 +8,7 @@ import { flagText, type ScaledObject, type Trigger } from './schema.ts';
 
 const FILL_IN = 'fill-me-in';
 const TENANT_HEADER = /^(x-scope-orgid|thanos-tenant)$/i;
-/** The options of Prometheus, Thanos and VictoriaMetrics. Any other parameter may be a key. */
+/** The options of Prometheus, Thanos and VictoriaMetrics. Any other value, or a name that has none, may be a key. */
 const HARMLESS_PARAMETER =
   /^(namespace|timeout|step|lookback_delta|dedup|partial_response|max_source_resolution|engine|nocache|extra_label|extra_filters\[\]|latency_offset|deny_partial_response)$/;
 
@@ -49,7 +49,10 @@ export function convertSource(trigger: Trigger, owner: ScaledObject['metadata'],
   if (server.namespace !== undefined) parameters.push(['namespace', server.namespace]);
   const url = new URL(address.origin);
   url.pathname = address.pathname;
-  for (const [key, value] of parameters) url.searchParams.append(key, HARMLESS_PARAMETER.test(key) ? value : FILL_IN);
+  for (const [key, value] of parameters) {
+    if (HARMLESS_PARAMETER.test(key)) url.searchParams.append(key, value);
+    else url.searchParams.append(value === '' ? FILL_IN : key, FILL_IN);
+  }
 
   const headers = new Map(
     server.customHeaders.map(([key, value]) => [key, TENANT_HEADER.test(key) ? value : undefined]),

@@ -89,7 +89,7 @@ function convertQuery(
   const { threshold, activationThreshold, ...settings } = check(query, metadata, [...path, 'metadata'], 'ignore');
   const prometheus = {
     source,
-    query: settings.ignoreNullValues ? zeroIfEmpty(settings.query, notes) : settings.query,
+    query: settings.ignoreNullValues ? orZero(settings.query, notes) : settings.query,
     capacity: asCapacity(threshold),
     valueIs: metricType === 'Value' ? ('PerPod' as const) : ('Total' as const),
   };
@@ -97,12 +97,12 @@ function convertQuery(
   return { metric: { type: 'Prometheus', desiredLoad: 1, prometheus }, activation: activationThreshold / threshold };
 }
 
-function zeroIfEmpty(promql: string, notes: string[]): string {
-  if (/^[^#]*\bor\s+(on\s*\(\s*\)\s*)?vector\s*\(\s*0\s*\)$/i.test(promql)) return promql;
+/** A ratio or a quantile is NaN whenever there is no traffic, and as a failure that would keep the fleet from shrinking. */
+function orZero(promql: string, notes: string[]): string {
   notes.push(
-    'KEDA reads an empty answer as 0, so the query ends in "or on() vector(0)". Remove that to hold the count when ' +
-      'series go missing. NaN and Inf hold it either way.',
+    'To KEDA an empty answer or NaN is no work, so the query ends in ">= 0 or on() vector(0)". Remove that to hold ' +
+      'the count when series go missing. +Inf holds it either way.',
   );
   // Without on(), a series with labels would get the 0 beside it. A comment would swallow the rest of its line.
-  return `(${promql}${promql.includes('#') ? '\n' : ''}) or on() vector(0)`;
+  return `(${promql}${promql.includes('#') ? '\n' : ''}) >= 0 or on() vector(0)`;
 }
