@@ -124,6 +124,8 @@ export const EVENTS = {
   AnotherWriter: 'If that was a GitOps sync, see how to leave "replicas" to the scaler in docs/gitops.md.',
   FailedMarkVictims: 'Scaling goes on, but Kubernetes picks the pods. To accept that, set victims: Any.',
   PodsFailing: 'See why with "kubectl describe pod" and "kubectl logs --previous".',
+  WaitingForNodes:
+    'The pods that serve carry their work. If no node is on its way, see the events of the Pending pods.',
   PodsNotStarting: 'See the events of the pods and of their owner: Pending, quota, image or probes.',
   OutdatedCRD:
     'In a checkout of this version of depas, run "kubectl apply --server-side --force-conflicts -f crds". Then apply again each DepasScaler that sets such a field.',

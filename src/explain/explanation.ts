@@ -128,7 +128,11 @@ function describeNow(status: ScalerStatus): string[] {
 function cureOf(status: ScalerStatus): string[] {
   const cure = CURES[conditionOf(status, 'ScalingLimited')?.reason ?? ''];
   const isSound = conditionOf(status, 'Ready')?.status === 'True' && !status.metrics?.some(({ uneven }) => uneven);
-  return cure !== undefined && isSound ? [cure] : [];
+  if (cure === undefined || !isSound) return [];
+  const isMemoryHigh = status.metrics?.some(
+    ({ name, load = 0, desiredLoad = Infinity }) => name === 'memory' && load > desiredLoad,
+  );
+  return isMemoryHigh ? [cure, 'But if memory did not fall as the fleet grew, raise its request instead.'] : [cure];
 }
 
 function isDeliberate({ reason }: Condition): boolean {

@@ -101,10 +101,22 @@ describe('conditions', () => {
     expect([stateAfter(300_000), stateAfter(300_001)]).toEqual([undefined, 'False PodsNotStarting']);
   });
 
+  test('pods on a lost node point to the nodes, since their logs cannot be read', () => {
+    const outcome = needing(10);
+    outcome.snapshot.target.pods.fill({ name: 'web-a', state: 'down', cause: 'NodeLost' }, 7);
+    expect(conditionOf(statusOf(outcome), 'Ready').message).toMatch(/node of 3 .*kubectl get nodes/);
+  });
+
   const OLD = { state: 'serving', sinceMs: 0 };
   const NEW = { state: 'serving', sinceMs: START_MS };
   const [FAILING, DOWN] = [{ state: 'failing' }, { state: 'down' }];
   const STUCK = { state: 'starting', createdMs: 0, startedMs: 0 };
+  const UNPLACED = { state: 'starting', cause: 'Unschedulable', createdMs: START_MS, startedMs: START_MS };
+  const busy = () => {
+    const outcome = needing(10);
+    outcome.snapshot.observation.demands[0].servingPodsBusy = true;
+    return outcome;
+  };
   const unsampled = (count) => {
     const outcome = needing(10);
     outcome.snapshot.measurements[0].demand.podsWithoutSample = count;
@@ -178,6 +190,33 @@ describe('conditions', () => {
     ['the pods are new, but the source refuses us', refused(), [[10, NEW]], 'False MetricsForbidden'],
     ['two old pods have no sample', unsampled(2), [[10, OLD]], 'True InBand'],
     ['three that the target still counts are being deleted', unsampled(3), [[7, OLD]], 'True InBand'],
+    [
+      'half find no node, and the rest are busy',
+      busy(),
+      [
+        [5, OLD],
+        [5, UNPLACED],
+      ],
+      'Unknown WaitingForNodes',
+    ],
+    [
+      'one finds no node',
+      busy(),
+      [
+        [9, OLD],
+        [1, UNPLACED],
+      ],
+      'True InBand',
+    ],
+    [
+      'half find no node, and the rest have room',
+      needing(10),
+      [
+        [5, OLD],
+        [5, UNPLACED],
+      ],
+      'True InBand',
+    ],
     ['three have none', unsampled(3), [[10, OLD]], 'False SamplesMissing'],
     [
       'five new pods have none',

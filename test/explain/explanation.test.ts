@@ -36,6 +36,11 @@ test.each([
     /from 1 to 2: .* No count puts the load inside the band/,
   ],
   ['a tenfold growth', new World(4).cycle(shared(20.97)), /from 4 to 4\d: the load was 524\.\d%/],
+  [
+    'a fleet that is full on memory',
+    new World(12, { maxReplicas: 12, metrics: [{ type: 'Resource', resource: { name: 'memory' } }] }).cycle(shared(20)),
+    /raise\s+its\s+request\s+instead/,
+  ],
   ['a full fleet', new World(12, { maxReplicas: 12 }).cycle(shared(20)), /maxReplicas is 12\. Raise maxReplicas/],
   [
     "a canary's healthy pods",

@@ -10,6 +10,7 @@ import {
   failingPods,
   noReadyPods,
   stuckPods,
+  unplacedPods,
   unservedDemand,
   worstOf,
   type Problem,
@@ -52,7 +53,16 @@ export function conditionsOf(
   const restraint = restraintOf(snapshot.settings, decision);
   const futile = restraint?.reason === 'GrowthNotHelping' ? restraint : undefined;
   // Causes come before their effects: pods that fail take their metrics with them.
-  const problem = worstOf([blocked, failing, stuck, unserved, metrics, futile, noReadyPods(snapshot)]);
+  const problem = worstOf([
+    blocked,
+    failing,
+    stuck,
+    unserved,
+    metrics,
+    futile,
+    noReadyPods(snapshot),
+    unplacedPods(snapshot),
+  ]);
   const summary = summarize(cycle, change);
   const unable = result.kind === 'Paused' || result.kind === 'DryRun' || result.kind === 'Blocked';
   return [

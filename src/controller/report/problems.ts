@@ -25,7 +25,9 @@ export function failingPods(snapshot: Snapshot): Problem | undefined {
   const { pods } = snapshot.target;
   const failing = pods.filter(({ state }) => state === 'failing' || state === 'down');
   if (!isNotableLoss(failing.length, snapshot)) return undefined;
-  const detail = `${failing.length} of ${pods.length} pods are failing${namesOf(failing)}.`;
+  const lost = failing.filter(({ cause }) => cause === 'NodeLost').length;
+  const nodes = lost > 0 ? ` The node of ${lost} of them does not report: see "kubectl get nodes" first.` : '';
+  const detail = `${failing.length} of ${pods.length} pods are failing${namesOf(failing)}.${nodes}`;
   return why('PodsFailing', { detail });
 }
 
@@ -43,6 +45,16 @@ export function stuckPods(snapshot: Snapshot): Problem | undefined {
   if (stuck === 0) return undefined;
   const detail = `Ordered pods that have not started after ${START_UP_MS / 60_000} minutes: ${stuck}${namesOf(late)}.`;
   return { ...why('PodsNotStarting', { detail }), severity: isNotableLoss(stuck, snapshot) ? undefined : 'harmless' };
+}
+
+/** Pods that find no node count as capacity, so the load reads as in band while the others are overloaded. */
+export function unplacedPods(snapshot: Snapshot): Problem | undefined {
+  const { target, observation } = snapshot;
+  const unplaced = target.pods.filter(({ cause }) => cause === 'Unschedulable');
+  const isBusy = observation.demands.some(({ servingPodsBusy }) => servingPodsBusy);
+  if (!isBusy || !isNotableLoss(unplaced.length, snapshot)) return undefined;
+  const detail = `${unplaced.length} of ${target.pods.length} pods find no node${namesOf(unplaced)}.`;
+  return { ...why('WaitingForNodes', { detail }), severity: 'passing' };
 }
 
 /** A metric from outside the pods has a value even while none of them serves. */
