@@ -7,6 +7,8 @@ import type { Workspace } from '../process/workspace.ts';
 import { USERS, type User } from './users.ts';
 
 export interface ApiServer {
+  /** It has the controller manager of the same release too. */
+  readonly binary: string;
   readonly url: string;
   tokenOf(user: User): string;
   connect(token: string): Api;
@@ -82,6 +84,7 @@ export async function startApiServer(
 
     let running = await start();
     return {
+      binary,
       url,
       connect,
       tokenOf: (user) => tokens[user],

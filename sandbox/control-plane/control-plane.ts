@@ -22,7 +22,6 @@ export class ControlPlane {
     readonly workspace: Workspace,
     /** Has etcd, kubectl and Helm. */
     readonly binary: string,
-    private readonly kubernetes: string,
     readonly authority: Authority,
     readonly etcd: Etcd,
     readonly apiServer: ApiServer,
@@ -34,7 +33,7 @@ export class ControlPlane {
     const authority = await createAuthority(workspace, 'sandbox-ca');
     const etcd = await startEtcd(workspace, binary, authority);
     const apiServer = await startApiServer(workspace, kubernetes, authority, [...etcd.clientFlags, ...apiServerFlags]);
-    return new ControlPlane(workspace, binary, kubernetes, authority, etcd, apiServer);
+    return new ControlPlane(workspace, binary, authority, etcd, apiServer);
   }
 
   connectAs(user: User): Api {
@@ -76,6 +75,6 @@ export class ControlPlane {
   startControllerManager(user: User, flags: readonly string[]): Child {
     const name = 'kube-controller-manager';
     const common = [`--kubeconfig=${this.kubeconfigOf(user)}`, '--secure-port=0', '--leader-elect=false'];
-    return this.workspace.spawn(this.kubernetes, [name, ...common, ...flags], { name });
+    return this.workspace.spawn(this.apiServer.binary, [name, ...common, ...flags], { name });
   }
 }

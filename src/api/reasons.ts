@@ -45,7 +45,7 @@ export const SOURCE_PROBLEMS = {
 };
 
 export const SAMPLE_PROBLEMS = {
-  NoReadyPods: "None of the target's pods is Ready, so their load is not known yet.",
+  NoReadyPods: "None of the target's pods is Ready yet.",
   NoSample: "There is no sample for any of the target's pods. New pods get one after a scrape or two.",
   StaleSample:
     'It is stale: maxSampleAgeSeconds is {n}. Fix what collects it, or raise that if the source is always this late.',

@@ -9,16 +9,7 @@ import { WatchCache } from '../../src/kube/watch/watch-cache.ts';
 import { atEnd, clientFor } from '../kube/mock-server.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
-import {
-  beforeReply,
-  cutShort,
-  hold,
-  loseReply,
-  refuse,
-  silence,
-  slow,
-  startFaultProxy,
-} from '../support/fault-proxy.ts';
+import { cutShort, hold, loseReply, refuse, silence, slow, startFaultProxy } from '../support/fault-proxy.ts';
 
 const CONFIG_MAPS = { group: '', version: 'v1', plural: 'configmaps' };
 const DEPLOYMENTS = { group: 'apps', version: 'v1', plural: 'deployments' };

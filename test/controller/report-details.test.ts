@@ -166,7 +166,7 @@ describe('Ready', () => {
     ['three pods fail', { fleet: serving(7, podsOf(3, 'down')) }, /3 of 10 .*\(down-1, down-2, down-3\)/],
     ['five fail', { fleet: serving(5, podsOf(5, 'down')) }, /\(down-1, down-2, down-3 and 2 more\)/],
     ['pods are stuck', { fleet: serving(8, podsOf(2, 'starting')) }, /5 minutes: 2 \(starting-1, starting-2\)/],
-    ['no pod serves yet', { fleet: coming }, /^Unknown NoReadyPods/],
+    ['no pod serves yet', { fleet: coming }, /^True NoReadyPods/],
     ['the same while paused', { fleet: coming, result: { kind: 'Paused' } }, /^True Paused/],
     ['no pod has given a value', { fleet: coming, measurements: [failed('NoData')] }, /^Unknown NoReadyPods .*backlog/],
     [

@@ -53,16 +53,7 @@ export function conditionsOf(
   const restraint = restraintOf(snapshot.settings, decision);
   const futile = restraint?.reason === 'GrowthNotHelping' ? restraint : undefined;
   // Causes come before their effects: pods that fail take their metrics with them.
-  const problem = worstOf([
-    blocked,
-    failing,
-    stuck,
-    unserved,
-    metrics,
-    futile,
-    noReadyPods(snapshot),
-    unplacedPods(snapshot),
-  ]);
+  const problem = worstOf([blocked, failing, stuck, unserved, metrics, futile, unplacedPods(snapshot)]);
   const summary = summarize(cycle, change);
   const unable = result.kind === 'Paused' || result.kind === 'DryRun' || result.kind === 'Blocked';
   return [
@@ -102,7 +93,7 @@ function summarize({ snapshot, decision, result }: Decided, change: DecisionReco
     case 'Blocked':
       return result.problem;
     case 'Unchanged':
-      return describeHold(snapshot.settings, decision);
+      return noReadyPods(snapshot) ?? describeHold(snapshot.settings, decision);
   }
 }
 

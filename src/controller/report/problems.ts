@@ -57,10 +57,10 @@ export function unplacedPods(snapshot: Snapshot): Problem | undefined {
   return { ...why('WaitingForNodes', { detail }), severity: 'passing' };
 }
 
-/** A metric from outside the pods has a value even while none of them serves. */
-export function noReadyPods({ target, observation }: Snapshot): Problem | undefined {
+/** A metric from outside the pods has a value even while none of them serves, as after each wake. That is no fault yet. */
+export function noReadyPods({ target, observation }: Snapshot): Why | undefined {
   if (observation.replicas === 0 || target.pods.some(isServing)) return undefined;
-  return { ...why('NoReadyPods'), severity: 'passing' };
+  return why('NoReadyPods');
 }
 
 function isServing({ state }: Pod): boolean {
