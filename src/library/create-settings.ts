@@ -1,7 +1,19 @@
 import { parseSpec } from '../api/parse-spec.ts';
-import type { WindowSpec } from '../api/schedule/window-spec.ts';
 import { settingsAt } from '../api/settings.ts';
 import type { Budget, ScalingRules, Settings } from '../decision/settings.ts';
+
+/** An entry of `spec.schedules`. It is written out, because the schema's own type would make consumers load zod's. */
+interface ScheduleWindow {
+  readonly name: string;
+  readonly days?: readonly ('Mon' | 'Tue' | 'Wed' | 'Thu' | 'Fri' | 'Sat' | 'Sun')[];
+  readonly start?: string;
+  readonly end?: string;
+  readonly timeZone?: string;
+  readonly from?: string;
+  readonly until?: string;
+  readonly minReplicas?: number;
+  readonly maxReplicas?: number;
+}
 
 /** The fields of a DepasScaler's spec that a decision reads. Only `maxReplicas` is required. */
 export interface SettingsInput extends Partial<Omit<Settings, 'behavior' | 'budget' | 'fallback'>> {
@@ -12,7 +24,7 @@ export interface SettingsInput extends Partial<Omit<Settings, 'behavior' | 'budg
     readonly replicas: number;
     readonly when?: NonNullable<Settings['fallback']>['when'];
   };
-  readonly schedules?: readonly WindowSpec[];
+  readonly schedules?: readonly ScheduleWindow[];
   readonly behavior?: { readonly scaleUp?: Partial<ScalingRules>; readonly scaleDown?: Partial<ScalingRules> };
 }
 
