@@ -6,7 +6,7 @@ import { conditionOf, type Condition, type ScalerStatus } from '../api/status.ts
 import { chance } from '../controller/report/numbers.ts';
 import { describeBand, describeChange } from '../controller/report/wording.ts';
 import { describeBudget } from './budget.ts';
-import { ago, stalenessOf, type Finding, type LiveTarget } from './freshness.ts';
+import { ago, stalenessOf, type Problem, type LiveTarget } from './freshness.ts';
 import { describeLoad } from './load.ts';
 import { describeSchedule } from './schedule.ts';
 
@@ -31,7 +31,7 @@ export interface Explanation {
   readonly budget?: readonly string[];
   readonly now: readonly string[];
   readonly decisions: readonly string[];
-  readonly problems: readonly Finding[];
+  readonly problems: readonly Problem[];
 }
 
 export function explain(scaler: StoredScaler, nowMs: number, live?: LiveTarget): Explanation {
@@ -140,7 +140,7 @@ function isDeliberate({ reason }: Condition): boolean {
 }
 
 /** Several conditions often report one problem, which is listed once. */
-function problemsOf(status: ScalerStatus): Finding[] {
+function problemsOf(status: ScalerStatus): Problem[] {
   const ready = conditionOf(status, 'Ready');
   const found = (status.conditions ?? []).filter(
     (condition, index, all) =>

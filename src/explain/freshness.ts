@@ -13,7 +13,7 @@ export type LiveTarget =
   | { readonly kind: 'missing' }
   | { readonly kind: 'unreadable'; readonly cause: string };
 
-export interface Finding {
+export interface Problem {
   readonly reason: string;
   readonly message: string;
 }
@@ -24,7 +24,7 @@ export function stalenessOf(
   status: ScalerStatus,
   nowMs: number,
   live?: LiveTarget,
-): Finding | undefined {
+): Problem | undefined {
   const { observedGeneration, lastCheckTime } = status;
   const ageMs = lastCheckTime === undefined ? 0 : nowMs - Date.parse(lastCheckTime);
   const isOverdue = ageMs > (refreshSeconds(spec.periodSeconds) + spec.periodSeconds + SLACK_SECONDS) * 1000;

@@ -1,6 +1,6 @@
 /** In which cycle a status is written out of turn. */
 import { describe, expect, test } from '@jest/globals';
-import { judgeNews, refreshSeconds } from '../../src/controller/report/status-timing.ts';
+import { statusTiming, refreshSeconds } from '../../src/controller/report/status-timing.ts';
 
 const ready = (reason, status = 'True') => ({ conditions: [{ type: 'Ready', status, reason }] });
 const limited = (status, reason) => ({ conditions: [{ type: 'ScalingLimited', status, reason }] });
@@ -9,12 +9,12 @@ const times = (count, status) => Array(count).fill(status);
 /** The cycles that write, after cycle 0 has written the first status. */
 function writes([first, ...statuses], periodSeconds = 5) {
   let [stored, before] = [first, first];
-  let { trend } = judgeNews(undefined, { stored: undefined, before: {}, next: first }, periodSeconds);
+  let { trend } = statusTiming(undefined, { stored: undefined, before: {}, next: first }, periodSeconds);
   return statuses.flatMap((next, index) => {
-    const judged = judgeNews(trend, { stored, before, next }, periodSeconds);
+    const judged = statusTiming(trend, { stored, before, next }, periodSeconds);
     [trend, before] = [judged.trend, next];
-    if (judged.isNews) stored = next;
-    return judged.isNews ? [index + 1] : [];
+    if (judged.writeNow) stored = next;
+    return judged.writeNow ? [index + 1] : [];
   });
 }
 
@@ -27,8 +27,8 @@ test.each([
   [15, undefined, true],
   [5, {}, true],
   [15, {}, false],
-])("whether a term's first status is news at a period of %d s, with %j stored", (period, stored, isNews) => {
-  expect(judgeNews(undefined, { stored, before: {}, next: {} }, period).isNews).toBe(isNews);
+])("whether a term's first status is news at a period of %d s, with %j stored", (period, stored, writeNow) => {
+  expect(statusTiming(undefined, { stored, before: {}, next: {} }, period).writeNow).toBe(writeNow);
 });
 
 test.each([

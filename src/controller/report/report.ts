@@ -6,7 +6,7 @@ import { periodOf, type Scaler } from '../cache/scalers.ts';
 import type { Context } from '../context.ts';
 import type { ScalerState } from '../state/scaler-state.ts';
 import { eventsOf } from './events.ts';
-import { isRefreshDue, judgeNews } from './status-timing.ts';
+import { isRefreshDue, statusTiming } from './status-timing.ts';
 import { statusAfter } from './status.ts';
 
 export function report(
@@ -30,9 +30,9 @@ export function report(
   }
   state.status = crd.storable(after);
   const stored = cache.scalers.get(key)?.status;
-  const { isNews, trend } = judgeNews(state.trend, { stored, before, next: state.status }, periodSeconds);
+  const { writeNow, trend } = statusTiming(state.trend, { stored, before, next: state.status }, periodSeconds);
   state.trend = trend;
-  if (isNews || isRefreshDue(key, state.cycles, periodSeconds)) statuses.queue.add(key);
+  if (writeNow || isRefreshDue(key, state.cycles, periodSeconds)) statuses.queue.add(key);
   if (log.isLevelEnabled('debug'))
     log.debug({ scaler: key, ...factsOf(state.status) }, conditionOf(state.status, 'Ready')?.message);
   for (const event of eventsOf(outcome, before, after)) {

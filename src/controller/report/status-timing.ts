@@ -30,16 +30,16 @@ export function isRefreshDue(key: string, cycle: number, periodSeconds: number):
 }
 
 /** Whether `next` should be written ahead of its turn, and the trend to give the next call. */
-export function judgeNews(
+export function statusTiming(
   past: Trend | undefined,
   { stored, before, next }: { stored: ScalerStatus | undefined; before: ScalerStatus; next: ScalerStatus },
   periodSeconds: number,
-): { isNews: boolean; trend?: Trend } {
+): { writeNow: boolean; trend?: Trend } {
   const isUrgent = stored === undefined || headlineOf(stored) !== headlineOf(next);
-  if (periodSeconds >= SLOW_PERIOD_SECONDS) return { isNews: isUrgent };
+  if (periodSeconds >= SLOW_PERIOD_SECONDS) return { writeNow: isUrgent };
   const loads = next.metrics?.map(({ load = 0, desiredLoad = 1 }) => load / desiredLoad) ?? [];
   if (isUrgent || past === undefined) {
-    return { isNews: true, trend: { flips: 0, cyclesToWait: 0, loads: [loads] } };
+    return { writeNow: true, trend: { flips: 0, cyclesToWait: 0, loads: [loads] } };
   }
 
   // Each recent flip makes the next wait longer, so a verdict that noise flips never lasts.
@@ -52,7 +52,7 @@ export function judgeNews(
   const history = [...past.loads, loads].slice(-LASTING_CYCLES - Math.ceil(REFRESH_SECONDS / periodSeconds));
   const moved = loads.some((_, metric) => hasMoved(history.map((each) => each[metric] ?? 0)));
   return {
-    isNews: moved || (cyclesToWait === 0 && gist !== gistOf(stored)),
+    writeNow: moved || (cyclesToWait === 0 && gist !== gistOf(stored)),
     trend: { flips, cyclesToWait, loads: moved ? history.slice(-LASTING_CYCLES) : history },
   };
 }
