@@ -46,13 +46,21 @@ describe('samples of', () => {
       [...pods(1, 100), ...pods(3, 0.5)],
       { podsForGrowing: 7, outlierPods: 196, growthDoubt: 'Outlier' },
     ],
-    ['pods around a median of 1', 4, [9, 1, 2, 0].flatMap((load) => pods(1, load)), { outlierPods: 10 }],
+    ['pods around a median of 1', 4, [2, 9, 0, 1].flatMap((load) => pods(1, load)), { outlierPods: 10 }],
     ['a pod at four times L0', 3, plus('serving', 2), { outlierPods: 0, growthDoubt: 'NewPods' }],
     ['failing pods alone', 2, pods(2, 1, { state: 'failing' }), { servingPodsBusy: false }],
+    ['a pod that is five minutes old', 1, pods(1, 1, { age: 300, window: 301 }), { pods: 2 }],
     ['CPU', 2, pods(2, 1.5), { mean: undefined }],
     ['another metric at its cap', 2, custom(1.1), { mean: undefined }],
     ['another metric above it', 2, custom(1.5), { mean: { pods: 2, ratio: 3, isMemory: false } }],
     ['memory at any load', 2, memory(two), { mean: { pods: 2, ratio: 0.8, isMemory: true } }],
+  ]);
+});
+
+describe('with a warm-up,', () => {
+  const members = [...plus('failing', 0.5), ...pods(1, 1, { ready: 10 })];
+  demands({ warmUpSeconds: 60 }, [
+    ['warming and failing pods each count by their own rule', 4, members, { podsForGrowing: 3.4, measuredPods: 3 }],
   ]);
 });
 
@@ -61,6 +69,12 @@ describe('a total', () => {
   const lost = plus('down', 0, { writtenOff: true });
   demands({}, [
     ['under the failing pods', 3, total(0.25, plus('failing', 0)), high(1, 'FailingPods')],
+    [
+      'under them, beside a draining one',
+      3,
+      total(0.25, [...plus('failing', 0), ...pods(1, 0, { state: 'draining' })]),
+      high(1, 'FailingPods'),
+    ],
     ['with no pod serving', 3, total(0.25, []), high(3, 'NoPodServing')],
     [
       'with a stale part',
@@ -111,6 +125,7 @@ describe('an average', () => {
       }),
       { podsForGrowing: 6 },
     ],
+    ['but not for a low that ended before', 2, average(1, two, { lows: [[1, 60]] }), { podsForGrowing: 4 }],
     ['but for no more than still work', 4, average(1, plus('down', 0), { lows: [[9, -1]] }), { podsForGrowing: 4 }],
   ]);
   demands({ warmUpSeconds: 100 }, [
@@ -166,3 +181,9 @@ test.each([
     expect(isOutOfBounds({ ...SETTINGS, minReplicas: 2, adoptZero }, replicas, ownsZero)).toBe(isOut);
   },
 );
+
+test('the history keeps the changes that the longest policy can count', () => {
+  const changes = [0, 1, 1_800_000].map((timeMs) => ({ timeMs, from: 1, to: 2 }));
+  const history = changes.reduce((past, change) => recordChange(past, change, false), EMPTY_HISTORY);
+  expect(history.changes).toEqual(changes.slice(1));
+});
