@@ -40,3 +40,11 @@ test.each([
 ])('a record that %s is dropped', (_, damaged) => {
   expect(recalled(damaged)).toMatchObject({ learner: undefined, recordDamaged: true });
 });
+
+test('a learner in memory is kept and recorded, also when a metric with a target of its own is added', () => {
+  const { memory: fresh, recordDamaged } = withLearner({ uid: 'web', history: EMPTY_HISTORY }, settingsOf(SPEC), {});
+  expect([recordDamaged, recordOf(fresh)]).toEqual([false, undefined]);
+  const memory = { ...fresh, history: { learner } };
+  const metrics = [...settingsOf(SPEC).metrics, { ...QUEUE, desiredLoad: 0.4 }];
+  expect(recordOf(withLearner(memory, settingsOf({ ...SPEC, metrics }), {}).memory)).toBe(record);
+});

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { deletionCostOf, lifeOf, templateOf } from '../../src/controller/cache/pod.ts';
+import { deletionCostOf, lifeOf, networkOf, templateOf } from '../../src/controller/cache/pod.ts';
 
 const at = (seconds) => new Date(seconds * 1000).toISOString();
 const pod = (phase, ready, sinceSeconds, createdSeconds = 0) => ({
@@ -111,4 +111,24 @@ test('a Pending pod neither serves nor fails, and a pod of unknown readiness has
     'starting',
   ]);
   expect(lifeOf(pod('Running', 'Unknown', 900), undefined).cause).toBe('NodeLost');
+});
+
+test('limits are those that the pod runs with, and else those of its spec', () => {
+  const containers = ['app', 'proxy'].map((name) => ({ name, resources: { limits: { cpu: '2' } } }));
+  const status = { containerStatuses: [{ name: 'app', resources: { limits: { cpu: '1' } } }] };
+  const { resources } = templateOf({ metadata: {}, spec: { containers }, status });
+  expect(resources.containers.map(({ limits }) => limits.cpu)).toEqual(['1', '2']);
+});
+
+test("a pod's network has its address, if any, and the ports of all its containers", () => {
+  const ports = [{ name: 'metrics', containerPort: 9090 }];
+  const spec = { containers: [{}, { ports }] };
+  expect(networkOf({ spec })).toEqual({ hostNetwork: false, ports });
+  const onHost = networkOf({ spec: { ...spec, hostNetwork: true }, status: { podIP: '127.0.0.1' } });
+  expect(onHost).toEqual({ ip: '127.0.0.1', hostNetwork: true, ports });
+});
+
+test('a pod whose containers never ended has not restarted', () => {
+  const containerStatuses = [{ restartCount: 0, state: { running: { startedAt: at(3) } } }];
+  expect(lifeOf(withStatus(pod('Running', 'True', 5), { containerStatuses }), undefined).cause).toBeUndefined();
 });

@@ -12,6 +12,8 @@ const rollout = (old, next) => [...owned('ReplicaSet', old), ...owned('ReplicaSe
 
 test.each([
   ['one ReplicaSet with Pending pods', owned('ReplicaSet', 'pSpS'), 0, false],
+  ['a ReplicationController with such pods', owned('ReplicationController', 'pSpS'), 0, false],
+  ['a fleet with no pod that serves', owned('Fleet', 'pp'), 0, false],
   ['a rollout whose pods all serve', rollout('SSS', 'SS'), 0, false],
   ['a rollout with a pod that does not serve', rollout('SSS', 'pp'), 0, true],
   ['a rollout that lacks pods', rollout('SS', 'S'), 0, true],

@@ -229,3 +229,21 @@ test('a target that was there before raises its warning as soon as it goes', () 
   const missing = { kind: 'undecided', problem: { reason: 'TargetNotFound', message: 'Gone.' } };
   expect(eventsOf(missing, before, statusOf(missing, before))).toMatchObject([{ reason: 'TargetNotFound' }]);
 });
+
+test('a metric that is read has no reason', () => expect(statusOf(cycle(10)).metrics[0]).not.toHaveProperty('reason'));
+
+test('pods that do not exist are counted among those that have not started', () => {
+  const outcome = cycle(10, { fleet: [...podsOf(6, 'serving'), ...podsOf(1, 'starting')] });
+  outcome.memory.shortSinceMs = 0;
+  expect(said(outcome, 'PodsStarted')).toMatch(/minutes: 4 /);
+});
+
+test.each([
+  [0, /^True ScheduledOff/],
+  [5, /^True NoDemand/],
+])('our zero under a maximum of %d says why it is there', (maxReplicas, expected) => {
+  const outcome = cycle(0, { from: 0 });
+  outcome.memory.ownsZero = true;
+  outcome.snapshot.settings = { ...outcome.snapshot.settings, maxReplicas };
+  expect(said(outcome, 'ScaledToZero')).toMatch(expected);
+});

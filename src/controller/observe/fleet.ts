@@ -59,7 +59,7 @@ function writeOff(pods: readonly PodLife[], replicas: number, nowMs: number): Po
   }
   const writtenOff = new Set(
     pods.filter(({ state, cause, sinceMs, createdMs }) => {
-      if (state === 'serving' || state === 'draining' || cause === 'Unschedulable') return false;
+      if (state === 'serving' || state === 'draining') return false;
       // That one pod of a batch has started says nothing of the others, which may have found no room.
       const isProven = steadyCreatedMs >= createdMs + (state === 'starting' ? BATCH_MS : -BATCH_MS);
       return cause === 'NodeLost' || (isProven && nowMs - sinceMs >= PATIENCE_MS[state]);
