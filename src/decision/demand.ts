@@ -9,6 +9,8 @@ import type { Settings } from './settings.ts';
 
 /** A pod's load beyond this many times the median, or L0 if that is more, may be a glitch. */
 const OUTLIER_FACTOR = 4;
+/** A pod without a readiness probe is Ready while it burns after a restart, so its CPU warms up for this long. */
+const RESTART_MS = 120_000;
 /** How long a fleet that was woken keeps one pod that has not started. It may be waiting for a node. */
 const WAKE_PATIENCE_MS = 600_000;
 
@@ -82,7 +84,6 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
   const { desiredLoad } = rules;
   const settled: number[] = [];
   const warming: number[] = [];
-  const restarted: number[] = [];
   const failing: number[] = [];
   // In pods: what the high estimate adds for each cause, and what both add for pods that are written off.
   const added = { unsampled: fleet.unseenPods, failing: 0, draining: 0, replacements: 0 };
@@ -109,13 +110,11 @@ function perPodDemand(metric: PerPodSamples, fleet: Fleet, rules: DemandRules, n
       windowStartMs = Math.min(windowStartMs, windowStartOf(sample, nowMs));
       if (sample.partial) added.unsampled++;
       if (pod.state === 'failing') added.failing += Math.max(0, 1 - load / desiredLoad);
-      const isWarming = rules.warmUpSeconds > 0 && nowMs - pod.sinceMs < rules.warmUpSeconds * 1000;
-      const hasRestarted = isCpu && pod.cause === 'Restarted' && nowMs - pod.startedMs < START_UP_MS;
-      (pod.state === 'failing' ? failing : isWarming ? warming : hasRestarted ? restarted : settled).push(load);
+      const hasRestarted = isCpu && pod.cause === 'Restarted' && nowMs - pod.startedMs < RESTART_MS;
+      const isWarming = hasRestarted || (rules.warmUpSeconds > 0 && nowMs - pod.sinceMs < rules.warmUpSeconds * 1000);
+      (pod.state === 'failing' ? failing : isWarming ? warming : settled).push(load);
     }
   }
-  // A pod may be Ready while it burns after a restart. Where all have restarted, overload may be what kills them.
-  (settled.length > 0 ? warming : settled).push(...restarted);
 
   const serving = settled.length + warming.length;
   const count = serving + failing.length;

@@ -21,12 +21,13 @@ describe('a restart is a start', () => {
 
   test('nor is that of pods that have no probe, and so are Ready at once', () => {
     const reading = (_, seconds) => [...pods(3, 0.5), ...restarted(3, 1.8, seconds)];
-    expect(held(world(6).run(300, reading))).toEqual([[6], 'NewPods']);
-    expect(world(6).run(315, reading).counts).toEqual([6, 14]);
+    expect(held(world(6).run(120, reading))).toEqual([[6], 'NewPods']);
+    expect(world(6).run(135, reading).counts).toEqual([6, 14]);
   });
 
-  test('a fleet whose pods overload has all restarted still grows', () => {
-    expect(world(4).cycle(() => restarted(4, 1, 40)).counts).toEqual([4, 8]);
+  test('a crash loop of all such pods does not grow the fleet, and an overload that outlasts a restart does', () => {
+    expect(world(4).run(3600, (_, seconds) => restarted(4, 3, seconds % 90)).counts).toEqual([4]);
+    expect(world(4).cycle(() => restarted(4, 1, 120)).counts).toEqual([4, 8]);
   });
 
   test('pods that fail their probes from overload are demand', () => {
