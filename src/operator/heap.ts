@@ -16,12 +16,16 @@ export function keepHeapSmall(): void {
   setFlagsFromString('--no-parallel-scavenge');
 
   // --max-semi-space-size is read only as Node starts, so growth is switched off instead, and on again after a shrink.
-  let growing = true;
-  new PerformanceObserver(() => {
-    const isSmall = semiSpaceBytes() < 0.75 * SEMI_SPACE_BYTES;
-    if (isSmall !== growing) setFlagsFromString(`--semi-space-growth-factor=${isSmall ? 2 : 1}`);
-    growing = isSmall;
-  }).observe({ entryTypes: ['gc'] });
+  // It starts off, because the observer cannot run while the program's modules load.
+  let growing: boolean | undefined;
+  const allowGrowth = (allowed: boolean): void => {
+    if (allowed !== growing) setFlagsFromString(`--semi-space-growth-factor=${allowed ? 2 : 1}`);
+    growing = allowed;
+  };
+  allowGrowth(false);
+  new PerformanceObserver(() => allowGrowth(semiSpaceBytes() < 0.75 * SEMI_SPACE_BYTES)).observe({
+    entryTypes: ['gc'],
+  });
 }
 
 function semiSpaceBytes(): number {
