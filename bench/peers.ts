@@ -1,4 +1,7 @@
-/** Whether the tuner's δ survives in the paper's decentralized system. `npm run bench -- peers [FIGURE.svg]` */
+/**
+ * Whether the tuner's δ survives in the paper's decentralized system, and what simulating it costs.
+ * `npm run bench -- peers [FIGURE.svg | --speed]`. `--speed` measures only the cost.
+ */
 import { writeFileSync } from 'node:fs';
 import { formatTable } from '../src/cli/table.ts';
 import { seededRandom } from '../src/decision/random.ts';
@@ -87,7 +90,9 @@ function timeOf(hours: number, nodes: number): Promise<number> {
 }
 
 const percent = (share: number, digits = 1): string => `${(100 * share).toFixed(digits)}%`;
-const results = FLEETS.flatMap(({ nodes, cycles }) => {
+const [argument] = process.argv.slice(2);
+const isSpeedOnly = argument === '--speed';
+const results = (isSpeedOnly ? [] : FLEETS).flatMap(({ nodes, cycles }) => {
   const epsilon = chernoffMinEpsilon(nodes, SCALER.correctnessProbability) ?? NaN;
   const ratios = [1, 1 + 2 * epsilon, 1.5, 0.5];
   const measured = CASES.map((tried) => measure(nodes, tried, cycles[tried.clocks], ratios, epsilon));
@@ -111,8 +116,7 @@ const results = FLEETS.flatMap(({ nodes, cycles }) => {
   return measured;
 });
 
-const [figurePath] = process.argv.slice(2);
-if (figurePath !== undefined) writeFileSync(figurePath, peersFigure(results));
+if (argument !== undefined && !isSpeedOnly) writeFileSync(argument, peersFigure(results));
 
 printTimes('Peers with 20 neighbours', [['A day, 1,000 nodes', await timeOf(24, 1000)]]);
 printTimes('The same for two hours', [

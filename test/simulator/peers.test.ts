@@ -36,7 +36,7 @@ function settle(system: PeerSystem) {
   for (let round = 0; round < SETTLING_ROUNDS; round++) system.gossip(0);
 }
 
-const neighboursOf = ({ view }: Peer) => view.map(({ peer }) => peer).filter(({ gone }) => !gone);
+const neighboursOf = ({ view }: Peer) => view.filter(({ gone }) => !gone);
 
 function deviation(values: number[]) {
   const mean = values.reduce((sum, value) => sum + value) / values.length;
@@ -57,7 +57,8 @@ describe('the overlay', () => {
     const { serving } = system;
     expect(reached(system)).toBe(serving.length);
     const outDegrees = serving.map((peer) => new Set(neighboursOf(peer).filter((other) => other !== peer)).size);
-    expect(new Set([...outDegrees, ...serving.map(({ view }) => view.length)])).toEqual(new Set([IDEAL.neighbours]));
+    const lengths = serving.flatMap(({ view, madeInRound }) => [view.length, madeInRound.length]);
+    expect(new Set([...outDegrees, ...lengths])).toEqual(new Set([IDEAL.neighbours]));
     const inDegrees = new Map(serving.map((peer) => [peer, 0]));
     for (const peer of serving.flatMap(neighboursOf)) inDegrees.set(peer, inDegrees.get(peer)! + 1);
     // Links chosen at random would give √K.
@@ -78,7 +79,7 @@ describe('the overlay', () => {
     expect(Math.abs(cycle(system, 500) - 500)).toBeLessThan(50);
     expect(reached(system)).toBe(system.replicas);
     // The others have not been told.
-    expect(system.serving.some(({ view }) => view.some(({ peer }) => peer.gone))).toBe(true);
+    expect(system.serving.some(({ view }) => view.some(({ gone }) => gone))).toBe(true);
     expect(new Set(system.serving.map(({ census }) => census.size))).toEqual(new Set([1000]));
     settle(system);
     expectSound(system);

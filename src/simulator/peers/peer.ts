@@ -5,7 +5,7 @@ import type { Random } from '../../decision/random.ts';
 import type { Settings } from '../../decision/settings.ts';
 import { isInBand } from '../../tuner/correctness.ts';
 import type { Census } from './census.ts';
-import type { Member } from './overlay.ts';
+import { callAll, type Member } from './overlay.ts';
 
 export type Goal = Pick<Settings, 'desiredLoad' | 'correctnessProbability'>;
 
@@ -20,7 +20,7 @@ export interface Peer extends Member<Peer> {
 }
 
 export function newPeer(census: Census, roundsToWait: number): Peer {
-  return { view: [], gone: false, mark: 0, census, work: 0, load: 0, roundsToWait };
+  return { view: [], madeInRound: [], gone: false, mark: 0, census, work: 0, load: 0, roundsToWait };
 }
 
 /** The tuner's ε for the fleet's size, as this node has counted it. */
@@ -30,8 +30,8 @@ export function epsilonOf({ census }: Peer, { desiredLoad, correctnessProbabilit
 
 /** Asks the neighbours for their loads and tosses the coin. Returns the nodes to add, or −1 to leave. */
 export function decideAlone(peer: Peer, goal: Goal, random: Random): number {
-  peer.view = peer.view.filter((link) => !link.peer.gone);
-  const load = peer.view.reduce((sum, link) => sum + link.peer.load, peer.load) / (peer.view.length + 1);
+  callAll(peer);
+  const load = peer.view.reduce((sum, other) => sum + other.load, peer.load) / (peer.view.length + 1);
   const loadRatio = load / goal.desiredLoad;
   const epsilon = epsilonOf(peer, goal);
   if (isInBand(loadRatio, epsilon)) return 0;

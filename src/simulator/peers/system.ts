@@ -45,10 +45,9 @@ export class PeerSystem {
   static settled(replicas: number, settings: PeerSettings, random: Random): PeerSystem {
     const system = new PeerSystem(settings, random);
     const peers = Array.from({ length: replicas }, () => newPeer(firstCensus(), 1 + system.#phase()));
-    const links = peers.map((peer) => ({ peer, madeInRound: 0 }));
     for (const peer of peers) {
-      const known = Array.from({ length: Math.min(replicas, settings.neighbours) }, () => system.#anyOf(links));
-      system.#overlay.learn(peer, known);
+      const view = Array.from({ length: Math.min(replicas, settings.neighbours) }, () => system.#anyOf(peers));
+      system.#overlay.learn(peer, { view, madeInRound: view.map(() => 0) });
     }
     system.serving = peers;
     for (let round = 0; round < SETTLING_ROUNDS; round++) system.gossip(0);
@@ -58,8 +57,9 @@ export class PeerSystem {
   /** The serving nodes again, so that many trials can start from one settled fleet. */
   copy(): PeerSystem {
     const twins = new Map(this.serving.map((peer) => [peer, newPeer({ ...peer.census }, peer.roundsToWait)]));
-    for (const [{ view }, twin] of twins) {
-      twin.view = view.map(({ peer, madeInRound }) => ({ peer: twins.get(peer) ?? peer, madeInRound }));
+    for (const [{ view, madeInRound }, twin] of twins) {
+      twin.view.push(...view.map((peer) => twins.get(peer) ?? peer));
+      twin.madeInRound.push(...madeInRound);
     }
     const copy = new PeerSystem(this.#settings, this.#random);
     copy.serving = [...twins.values()];
