@@ -25,8 +25,10 @@ const NOISE_DEVIATIONS = 4;
 const LONG_DEVIATIONS = 2;
 /** Readings that cover less than this, and less than a window, move no fleet. */
 const SETTLING_MS = 6000;
+/** Pods without a sample are counted over this long, so that a late reply now and then changes no status. */
+const MISSING_MS = 10_000;
 
-type View = 'pods' | 'podsForGrowing' | 'podsForShrinking';
+type View = 'pods' | 'podsForGrowing' | 'podsForShrinking' | 'podsWithoutSample';
 
 /** One cycle's demand, which stands for the `spanMs` before `timeMs`. */
 export interface Level extends Readonly<Record<View, number>> {
@@ -59,6 +61,7 @@ export function smooth(
     pods: Math.min(demand.pods, MOST_PODS),
     podsForGrowing: Math.min(demand.podsForGrowing, MOST_PODS),
     podsForShrinking: Math.min(demand.podsForShrinking, MOST_PODS),
+    podsWithoutSample: demand.podsWithoutSample,
   });
 
   // Reading all the pods would be of no use if the samples' noise were held against the result.
@@ -93,6 +96,7 @@ export function smooth(
       pods,
       podsForGrowing: isSettled ? low : Math.min(low, replicas),
       podsForShrinking: isSettled ? high : Math.max(high, replicas),
+      podsWithoutSample: Math.round(meanSince(levels, 'podsWithoutSample', now.timeMs - MISSING_MS)),
       growthDoubt: isSettled && demand.podsForGrowing < demand.pods * (1 - 1e-9) ? demand.growthDoubt : 'FewReadings',
       shrinkDoubt: isSettled ? demand.shrinkDoubt : 'FewReadings',
       windowStartMs: Math.min(demand.windowStartMs ?? Infinity, now.timeMs - windowMs),

@@ -58,7 +58,9 @@ test.concurrent('bad pods cost their own samples, and the rest grow the fleet', 
     until: ({ metrics, pods }) => metrics[0].podsWithoutSample === 3 && pods.serving === 12,
   });
   expect(JSON.stringify(status)).not.toMatch(/SECRET|127\.1/);
-  expect(await explain(scaler)).toMatch(/work \(Scrape\) is at .* no usable sample: \d+\. The pod/);
+  expect(await explain(scaler)).toMatch(
+    /work \(Scrape\) is at .* no usable sample: \d+\. The pod.* One such pod is web-/,
+  );
   expect(web.history).toEqual([8, 12]);
 });
 

@@ -198,6 +198,7 @@ describe('Ready', () => {
     ],
     ['every metric has failed', { measurements: [failed('NoData')], demands: [] }, /^False NoData .*The cause\.$/],
     ['old pods have no sample', { measurements: [lacking(4)] }, /^False SamplesMissing .*4 of 10(?!.*usable data can)/],
+    ['the source knows why', { measurements: [{ ...lacking(4), note: 'Too slow.' }] }, /4 of 10.* new\. Too slow\.$/],
     ['a quarter have none', { from: 8, measurements: [lacking(2)] }, /^True/],
     ['more pods do not help', { decision: futile }, /^False GrowthNotHelping/],
     ['a decision was dropped', { decision: { to: 12 }, result: { kind: 'Dropped' } }, /from 10 to 12/],

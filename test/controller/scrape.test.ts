@@ -16,6 +16,7 @@ jest.setTimeout(300_000);
 const CAPACITY = 10;
 /** What one pod has at the desired load. */
 const AIM = 5;
+const TOO_SLOW = new SourceError('SourceTimeout', 'Too slow.');
 const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);
 const normal = (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
 
@@ -127,7 +128,7 @@ describe('a small fleet', () => {
   });
 
   test.each([
-    ['does not answer', () => new SourceError('SourceTimeout', 'Too slow.')],
+    ['does not answer', () => TOO_SLOW],
     ['has a value of NaN', () => NaN],
     ['has restarted', (count, pod) => (pod.count = 0)],
   ])('a pod that %s lacks one sample, and holds its place', async (_, fault) => {
@@ -137,6 +138,19 @@ describe('a small fleet', () => {
     fleet.reportOf = (count) => count;
     expect((await fleet.run(1)).measured.demand.podsWithoutSample).toBe(0);
     expect(fleet.counts).toEqual([4]);
+  });
+
+  test('at a period of 1 s, reports a pod that stays silent, and not one that is late now and then', async () => {
+    const fleet = await new Fleet({ replicas: 3, periodSeconds: 1, ...NO_DOWN_WINDOW }).run(20);
+    const reported = [];
+    for (let cycle = 0; cycle < 60; cycle++) {
+      const isLate = cycle % 5 === 0 || cycle >= 50;
+      fleet.reportOf = (mean, pod) => (isLate && pod.index === 1 ? TOO_SLOW : mean);
+      reported.push((await fleet.run(1)).measured.demand.podsWithoutSample);
+      if (cycle < 50) expect(fleet.measured.usage.value).toBeLessThan(1.01 * AIM);
+    }
+    expect([Math.max(...reported.slice(0, 50)), reported.at(-1), fleet.counts]).toEqual([0, 1, [3]]);
+    expect(fleet.measured.note).toBe(`Too slow. One such pod is ${fleet.pods[1].name}.`);
   });
 });
 
@@ -227,6 +241,19 @@ describe('a large fleet with uneven loads', () => {
       expect((await fleet.run(30, 2120)).isInBand).toBe(true);
     },
   );
+
+  test.each(['Gauge', 'Counter'])('pods that do not answer have their true share in a sample of a %s', async (kind) => {
+    const reportOf = (value, pod) => (pod.index % 5 === 0 ? TOO_SLOW : value);
+    const fleet = new Fleet({ replicas: 2000, minReplicas: 2000, kind, reportOf });
+    let missing = 0;
+    for (let cycle = 0; cycle < 20; cycle++) missing += (await fleet.run(1, 1000)).measured.demand.podsWithoutSample;
+    expect(missing / 20 / 2000).toBeCloseTo(0.2, 1);
+  });
+
+  test('a value that overflows leaves the doubt a number', async () => {
+    const fleet = new Fleet({ replicas: 300, reportOf: (mean, pod) => (pod.index % 50 === 0 ? Infinity : mean) });
+    expect((await fleet.run(2)).measured.demand.podsForShrinking).toBeGreaterThanOrEqual(300);
+  });
 
   test("the sample's error counts as doubt, and holds the truth at least P0 of the time", async () => {
     const fleet = new Fleet({ replicas: 2000, minReplicas: 2000, weightOf: SPREADS['a spread of half the mean'] });

@@ -27,10 +27,11 @@ async function pod(listener) {
 }
 
 const zipped = (response) => response.setHeader('content-encoding', 'gzip');
+const NOTHING = gzipSync('');
 const endless = (text) =>
   new Readable({
     read() {
-      this.push(text.repeat(1000));
+      this.push(Buffer.alloc(1000 * text.length, text));
     },
   });
 
@@ -93,6 +94,7 @@ test.each([
   ['a closed connection', (response) => response.destroy(), /ECONNRESET.*mTLS/],
   ['an endless page', (response) => endless('# SECRET\n').pipe(response), /larger than 16 MiB/],
   ['an endless line', (response) => endless('SECRET').pipe(response), /not Prometheus/],
+  ['endless gzip of nothing', (response) => endless(NOTHING).pipe(zipped(response)), /larger than 16 MiB/],
   ['a gzip bomb', (response) => zipped(response).end(gzipSync('#\n'.repeat(MAX_PAGE_BYTES))), /larger than 16 MiB/],
 ])('%s is a failure that repeats nothing of the reply', async (_, reply, message) => {
   let requests = 0;
@@ -112,6 +114,30 @@ test.each([
   servers[0].on('connection', (socket) => socket.on('close', () => (isClosed = true)));
   expect(await read(undefined, 500)).toMatchObject({ reason: 'SourceTimeout' });
   await eventually(() => isClosed);
+});
+
+test('closes a reply that goes on after its page, and keeps the connection of one that ends', async () => {
+  const sockets = [];
+  const read = await pod(({ socket }, response) => {
+    zipped(response).write(gzipSync('work 3\n'));
+    if (sockets.push(socket) < 3) response.end();
+    else endless('\0').pipe(response);
+  });
+  expect([await read(), await read(), await read()]).toMatchObject([{ value: 3 }, { value: 3 }, { value: 3 }]);
+  expect(new Set(sockets).size).toBe(1);
+  await eventually(() => sockets[0].destroyed);
+});
+
+test.each([
+  [{ name: 'a:b', selector: { matchLabels: { route: '/a.b' } } }, false],
+  [{ name: 'a.b' }, true],
+  [{ name: 'work', selector: { matchLabels: { 'http.route': '/' } } }, true],
+  [{ name: 'work', selector: { matchExpressions: [{ key: 'http.route', operator: 'Exists' }] } }, true],
+])('for %j, asks for names as they are: %s', async (metric, expected) => {
+  let accept;
+  const read = await pod(({ headers }, response) => ((accept = headers.accept), response.end()));
+  await read(metric);
+  expect(accept.includes('escaping=allow-utf-8')).toBe(expected);
 });
 
 test('takes a reply that came in time while the thread was busy', async () => {

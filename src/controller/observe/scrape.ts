@@ -2,6 +2,7 @@
 import type { MetricSpec } from '../../api/metric-spec.ts';
 import { why } from '../../api/reasons.ts';
 import { isWithinIdleLoad } from '../../decision/demand.ts';
+import { MOST_PODS } from '../../decision/estimate.ts';
 import type { Random } from '../../decision/random.ts';
 import type { ActivePod, Fleet } from '../../decision/samples.ts';
 import { errorOfTotal, extrapolate, withError } from '../../decision/sampling.ts';
@@ -56,10 +57,12 @@ function measureRound(
   const part = { ...fleet, pods, replicas: share * fleet.replicas, unseenPods: share * fleet.unseenPods };
   const measured = measurementOf(metric, { kind: 'perPod', isCpu: false, samples }, part, settings);
   // A pod that is shutting down has a right not to answer.
-  const errors = pods
-    .map((pod) => pod.state !== 'draining' && results.get(pod))
-    .filter((result) => result instanceof SourceError);
-  const podProblem = errors[0] && { reason: errors[0].reason, message: errors[0].message };
+  const errors = [...results].flatMap(([{ name, state }, result]) =>
+    state !== 'draining' && result instanceof SourceError
+      ? { reason: result.reason, message: `${result.message} One such pod is ${name}.` }
+      : [],
+  );
+  const [podProblem] = errors;
   if (measured.kind !== 'measured') return { ...failed(metric, settings, podProblem ?? measured.problem), trail };
 
   const periodMs = settings.periodSeconds * 1000;
@@ -70,11 +73,12 @@ function measureRound(
     trail.levels,
     { windowMs: metric.scrape.windowSeconds * 1000, periodMs, replicas: fleet.replicas },
   );
-  const asked = samples.map((sample) => (sample?.load ?? 0) / measured.desiredLoad || 0);
+  const asked = samples.map((sample) => Math.min(MOST_PODS, (sample?.load ?? 0) / measured.desiredLoad) || 0);
   const whole = withError(demand, errorOfTotal(asked, fleet.pods.length, settings.correctnessProbability));
   const withinIdleLoad = isWithinIdleLoad(whole.podsForShrinking, { ...metric, desiredLoad: measured.desiredLoad });
   const capacity = amountOf(metric.scrape.capacity);
-  const podsWithSample = Math.max(1, samples.filter(Boolean).length / share);
+  const kept = fleet.pods.filter(({ state }) => state !== 'draining').length + fleet.unseenPods;
+  const podsWithSample = Math.max(1, kept - demand.podsWithoutSample);
   return {
     ...measured,
     // Averaged like the load. One reading of each pod cannot tell an uneven load from noise.

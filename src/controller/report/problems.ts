@@ -82,7 +82,7 @@ function namesOf(pods: readonly Pod[]): string {
 /** Where the pods explain why a metric has no value, the advice to change the metric would be wrong. */
 export function problemOfMetric(measurement: Measurement, snapshot: Snapshot): Problem | undefined {
   if (measurement.kind === 'idle') return undefined;
-  if (measurement.kind === 'measured') return measurement.problem ?? missingSamples(measurement.demand, snapshot);
+  if (measurement.kind === 'measured') return measurement.problem ?? missingSamples(measurement, snapshot);
   const { metric, problem } = measurement;
   // An adapter does not know a pod's metric until it has seen a series of it.
   const isEmpty = NO_VALUE.includes(problem.reason) || (metric.type === 'Pods' && problem.reason === 'MetricNotFound');
@@ -97,15 +97,17 @@ export function problemOfMetric(measurement: Measurement, snapshot: Snapshot): P
 }
 
 /** Pods that are new, not serving or not there are taken to be the first to lack a sample, and are no fault of the metric. */
-function missingSamples({ podsWithoutSample }: Demand, snapshot: Snapshot): Problem | undefined {
+function missingSamples(
+  { demand: { podsWithoutSample }, note }: { demand: Demand; note?: string },
+  snapshot: Snapshot,
+): Problem | undefined {
   if (podsWithoutSample === 0) return undefined;
   const settled = settledPods(snapshot);
   const places = Math.max(snapshot.target.pods.length, snapshot.observation.replicas);
   const missing = Math.min(settled, podsWithoutSample - (places - settled));
   if (missing <= TOLERATED_UNSAMPLED_SHARE * snapshot.observation.replicas) return undefined;
-  return why('SamplesMissing', {
-    detail: `${missing} of ${snapshot.target.pods.length} pods have no usable sample, though they are not new.`,
-  });
+  const detail = `${missing} of ${snapshot.target.pods.length} pods have no usable sample, though they are not new.`;
+  return note ? { reason: 'SamplesMissing', message: `${detail} ${note}` } : why('SamplesMissing', { detail });
 }
 
 /** How many pods have served for long enough to have a sample. */

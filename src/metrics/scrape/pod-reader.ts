@@ -52,34 +52,35 @@ export class PodReader {
   }
 
   private attempt(address: Address, spec: PageSpec, deadlineMs: number): Promise<PodValue | 'closedWhileIdle'> {
+    const headers = { accept: acceptFor(spec.metric), 'accept-encoding': 'gzip', 'user-agent': 'depas' };
+    const request = get({ ...address, path: spec.path, headers, agent: this.agent });
     let timer: NodeJS.Timeout | undefined;
     return new Promise<PodValue | 'closedWhileIdle'>((resolve, reject) => {
-      const headers = { accept: acceptFor(spec.metric.name), 'accept-encoding': 'gzip', 'user-agent': 'depas' };
-      const request = get({ ...address, path: spec.path, headers, agent: this.agent });
       let hasReply = false;
-      const fail = (error: Error): void => {
-        reject(error);
-        request.destroy();
-      };
       // A reply that has come while the thread was busy is read first.
-      const expire = (): void => void setImmediate(() => timer && fail(tooSlow()));
+      const expire = (): void => void setImmediate(() => reject(tooSlow()));
       timer = setTimeout(expire, Math.max(0, deadlineMs - performance.now()));
-      request.on('error', (error) => (request.reusedSocket && !hasReply ? resolve('closedWhileIdle') : fail(error)));
+      request.on('error', (error) => (request.reusedSocket && !hasReply ? resolve('closedWhileIdle') : reject(error)));
       request.on('response', (reply) => {
         hasReply = true;
         const atMs = performance.now();
-        readPage(reply, new PageParser(spec.metric), deadlineMs).then((value) => resolve({ ...value, atMs }), fail);
+        readPage(reply, new PageParser(spec.metric), deadlineMs).then((value) => resolve({ ...value, atMs }), reject);
       });
     }).finally(() => {
       clearTimeout(timer);
-      timer = undefined;
+      // A page can end before its reply does. Only a reply that has ended leaves its connection open.
+      request.destroy();
     });
   }
 }
 
 /** Plain text, as curl gets it. Programs rewrite a name such as `http.requests` unless they are told not to. */
-function acceptFor(name: string): string {
-  const needsQuotes = !/^[a-z_:][\w:]*$/i.test(name);
+function acceptFor({ name, selector }: PageSpec['metric']): string {
+  const labels = [
+    ...Object.keys(selector?.matchLabels ?? {}),
+    ...(selector?.matchExpressions ?? []).map(({ key }) => key),
+  ];
+  const needsQuotes = [name, ...labels].some((each) => !/^[a-z_:][\w:]*$/i.test(each));
   return `text/plain;version=${needsQuotes ? '1.0.0;escaping=allow-utf-8' : '0.0.4'},*/*;q=0.1`;
 }
 
@@ -88,6 +89,9 @@ function readPage(reply: IncomingMessage, parser: PageParser, deadlineMs: number
     reply.on('error', reject);
     if (reply.statusCode !== 200) throw badStatus(reply.statusCode ?? 0);
     const body: Readable = reply.headers['content-encoding'] === 'gzip' ? reply.pipe(createGunzip()) : reply;
+    let sentBytes = 0;
+    // gzip can also send any amount that unpacks to nothing.
+    reply.on('data', (chunk: Buffer) => (sentBytes += chunk.length) > MAX_PAGE_BYTES && reject(tooLarge()));
     let bytes = 0;
     let turnEndBytes = TURN_BYTES;
     body.on('error', reject).on('end', resolve);

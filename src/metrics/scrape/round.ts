@@ -41,12 +41,12 @@ export interface Carry {
   readonly counters: ReadonlyMap<string, PodValue>;
   /** The pods to begin the next sample with. */
   readonly firstPods: ReadonlySet<string>;
+  readonly readPods: ReadonlySet<string>;
   readonly readAll: boolean;
 }
 
 export class Round<Pod extends ScrapedPod> {
-  /** Each pod that counts as read. One that is down, and a counter that is new or has fallen, give `undefined`. */
-  readonly results = new Map<Pod, Sample | SourceError | undefined>();
+  private readonly outcomes = new Map<Pod, Sample | SourceError | undefined>();
   private readonly order: readonly Pod[];
   private readonly capacity: number;
   private readonly counters = new Map<string, PodValue>();
@@ -63,10 +63,18 @@ export class Round<Pod extends ScrapedPod> {
     this.order = pods.length > SAMPLE_PODS ? shuffled(pods, last?.firstPods, random) : pods;
   }
 
+  /** Each pod that counts as read. One that is down, and a counter that is new or has fallen, give `undefined`. */
+  get results(): ReadonlyMap<Pod, Sample | SourceError | undefined> {
+    if (this.withoutRate.size === 0) return this.outcomes;
+    // A failure shows in one read and a rate only in two, so failures would otherwise weigh double.
+    return new Map([...this.outcomes].filter(([{ name }]) => this.last?.readPods.has(name)));
+  }
+
   get carry(): Carry {
     return {
       counters: this.counters,
       firstPods: new Set(this.order.slice(SAMPLE_PODS / 2, SAMPLE_PODS).map(({ name }) => name)),
+      readPods: new Set(this.order.slice(0, this.readCount).map(({ name }) => name)),
       readAll: this.readCount === this.order.length,
     };
   }
@@ -87,8 +95,9 @@ export class Round<Pod extends ScrapedPod> {
 
   /** If the last round passed over no pod, a counter that it did not read is a new pod's, and has no sample yet. */
   private async settleNewCounters(startMs: number): Promise<void> {
-    if (this.last?.readAll) for (const pod of this.withoutRate) this.results.set(pod, undefined);
+    if (this.last?.readAll) for (const pod of this.withoutRate) this.outcomes.set(pod, undefined);
     else await this.readAgain(startMs);
+    this.withoutRate.clear();
   }
 
   /** Reads every counter again, so that all rates cover the same time, and no work is counted in two pods. */
@@ -97,7 +106,7 @@ export class Round<Pod extends ScrapedPod> {
     this.withoutRate.clear();
     await pause(Math.max(0, startMs + RATE_GAP_MS - performance.now()));
     const pods = this.order.slice(0, this.readCount);
-    await this.read(pods.filter((pod) => !(this.results.get(pod) instanceof SourceError)));
+    await this.read(pods.filter((pod) => !(this.outcomes.get(pod) instanceof SourceError)));
   }
 
   private async readUpTo(count: number): Promise<void> {
@@ -126,14 +135,14 @@ export class Round<Pod extends ScrapedPod> {
     if (last && performance.now() - last.atMs < MAX_RATE_PERIODS * periodMs + RATE_GAP_MS) this.counters.set(key, last);
     const now = pod.state === 'down' ? undefined : await readPod(pod.network, spec, timeoutMs);
     if (now === undefined || now instanceof SourceError) {
-      this.results.set(pod, now);
+      this.outcomes.set(pod, now);
     } else if ((spec.kind ?? now.kind) === 'Gauge' || !Number.isFinite(now.value)) {
-      this.results.set(pod, { load: now.value / this.capacity, timeMs: Date.now(), windowMs: 0 });
+      this.outcomes.set(pod, { load: now.value / this.capacity, timeMs: Date.now(), windowMs: 0 });
     } else {
       const before = this.counters.get(key);
       this.counters.set(key, now);
       if (before === undefined) this.withoutRate.add(pod);
-      else this.results.set(pod, this.rateBetween(before, now));
+      else this.outcomes.set(pod, this.rateBetween(before, now));
     }
   }
 
