@@ -266,3 +266,12 @@ test.each([
   const { lows } = sightings.reduce((memory, each, nowMs) => afterPods(memory, seen(each), nowMs), at(8));
   expect(lows.map(({ pods, untilMs }) => [pods, untilMs])).toEqual(expected);
 });
+
+test("a successor whose predecessor claimed no zero takes a zero that follows for someone else's", () => {
+  const running = afterCount(recall({ targetUID: 'uid', desiredReplicas: 5 }, 'uid', 0), 5, 1000).memory;
+  expect(afterCount(running, 0, 2000).memory.ownsZero).toBe(false);
+});
+
+test('pods that go before any shrink are not taken for one', () => {
+  expect(afterPods({ ...at(5), finishedShrinkMs: 1 }, members(0, 500), 1000).history.lastShrinkMs).toBeUndefined();
+});

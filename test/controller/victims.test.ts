@@ -68,3 +68,8 @@ test('Drawn marks nothing on the way to zero, and no pod that has a cost of its 
   expect(choose('Drawn', 0, four, [])).toEqual([]);
   expect(choose('Drawn', 2, [...four.slice(0, 3), pod('a', { deletionCost: 'theirs' })], [])).toEqual(['d']);
 });
+
+test('the draws number the pods by name, in whatever order they are listed', () => {
+  const shuffled = ['c', 'a', 'd', 'b'].map((name) => pod(name));
+  expect(choose('Drawn', 2, shuffled, [])).toEqual(['a', 'd']);
+});

@@ -1,6 +1,6 @@
 /** Pods that crash, drain or vanish, and data that misleads. test/cluster has the cases that need Kubernetes. */
 import { describe, expect, test } from '@jest/globals';
-import { NO_DOWN_WINDOW, pods, QUEUE, shared, total, World } from './world.ts';
+import { demandFrom, settingsOf, NO_DOWN_WINDOW, pods, QUEUE, shared, total, World } from './world.ts';
 
 const world = (replicas, spec) => new World(replicas, { draws: 'Coordinated', ...spec });
 const held = ({ counts, last: { proposal } }) => [counts, proposal.doubt ?? proposal.reason];
@@ -237,4 +237,17 @@ test("samples from while a rollout's old pods still shared the work cause no shr
   const after = (removals) => () => ({ pods: pods(10, 0.4, { window: 60 }), lastRemoval: removals[0], removals });
   expect(held(world(10, NO_DOWN_WINDOW).cycle(after([30, 59])))).toEqual([[10], 'RemovedPods']);
   expect(world(10, NO_DOWN_WINDOW).cycle(after([30, 60])).counts).toEqual([10, 9]);
+});
+
+test.each([
+  ['pods of five minutes or more', [...pods(1, 1), ...pods(1, 2, { age: 300 }), ...pods(1, 0.1, { age: 299 })], 3],
+  ['the oldest pods, where all are young', [...pods(2, 1, { age: 100 }), ...pods(1, 0.1, { age: 99 })], 2],
+  [
+    'serving pods with a sample',
+    [...pods(1, 1), ...pods(1, 0), ...pods(1, 9, { state: 'failing' }), ...pods(1, undefined), ...pods(1, -1)],
+    1,
+  ],
+  ['all pods, where none serves', pods(2, 1, { state: 'failing' }), 2],
+])('whether growth lowers memory is judged by %s', (_, members, ratio) => {
+  expect(demandFrom({ isCpu: false, isMemory: true, pods: members }, 5, settingsOf()).mean.ratio).toBe(ratio);
 });
