@@ -70,7 +70,7 @@ export function explain(scaler: StoredScaler, nowMs: number, live?: LiveTarget):
     load: describeLoad(spec, status),
     band: explainBand(spec, status),
     budget: spec.budget && describeBudget(spec, status),
-    now: staleness ? [] : describeNow(status),
+    now: staleness?.reason === 'StaleStatus' ? [] : describeNow(status),
     decisions,
     problems,
   };
