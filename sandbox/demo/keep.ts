@@ -1,3 +1,4 @@
+import type { V1Deployment } from '@kubernetes/client-node';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -26,6 +27,15 @@ function installCommands({ workspace, controlPlane }: RealCluster['sandbox']): s
   return folder;
 }
 
+/** Without metrics, a scaler that the user tries out could only report that it has none. */
+function idleOtherDeployments({ api, loads }: RealCluster['sandbox']): Promise<void> {
+  return follow<V1Deployment>(api, '/apis/apps/v1/deployments', {
+    changed: ({ metadata: { namespace = '', name = '' } = {} }) => {
+      if (namespace !== WEB.namespace || name !== WEB.name) loads.setPods({ namespace, name }, 'cpu', { each: 0 });
+    },
+  });
+}
+
 /** Hands the cluster to the user, until Ctrl-C. */
 export async function keep(cluster: RealCluster, board: Board): Promise<void> {
   const { sandbox } = cluster;
@@ -33,6 +43,7 @@ export async function keep(cluster: RealCluster, board: Board): Promise<void> {
   await follow<StoredScaler>(sandbox.api, `${scalersPath(WEB.namespace)}?fieldSelector=metadata.name=${WEB.name}`, {
     changed: ({ status }) => board.show(status),
   });
+  await idleOtherDeployments(sandbox);
   board.write(`
 The cluster stays up until Ctrl-C. In another terminal:
 
@@ -41,8 +52,8 @@ The cluster stays up until Ctrl-C. In another terminal:
   kubectl get depas
   kubectl depas explain web
 
-You can try the README's install with helm, too. No container runs in this cluster, so it is still the
-demo's operator that serves every DepasScaler.
+The README's commands work here, its install with helm too. No container runs in this cluster: the pods
+of any Deployment that you add are idle, and it is the demo's operator that serves every DepasScaler.
 
 To move the demand, type a number of cores here and press Enter.
 `);

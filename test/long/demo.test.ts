@@ -88,19 +88,21 @@ test.each([
 );
 
 test(
-  "with --keep the printed commands and the README's install work, the demand can be moved, and Ctrl-C cleans up",
+  "with --keep the printed commands and the README's work, the demand can be moved, and Ctrl-C cleans up",
   async () => {
     const demo = await runDemo(['--keep']);
     await demo.prints('press Enter');
     const commands = demo.output().match(/^ {2}(export|kubectl) .*$/gm) ?? [];
-    const install = /^helm install (.*\\\n)*.*$/m.exec(readFileSync('README.md', 'utf8'))![0];
-    const script = [...commands, 'kubectl apply -f crds', install, 'helm uninstall depas -n depas-system'];
-    const { stdout } = await workspace.run('sh', ['-ec', script.join('\n')], {
-      cwd: repositoryPath(''),
-      env: { HOME: demo.home, REGISTRY: 'example' },
-    });
-    expect(stdout).toMatch(/^web +web .*%\/70% /m);
-    expect(stdout).toContain('STATUS: deployed');
+    const readme = (start) => new RegExp(`^${start}.*$`, 'm').exec(readFileSync('README.md', 'utf8'))![0];
+    const run = async (...lines) => {
+      const options = { cwd: repositoryPath(''), env: { HOME: demo.home, REGISTRY: 'example' } };
+      return (await workspace.run('sh', ['-ec', [...commands, ...lines].join('\n')], options)).stdout;
+    };
+    expect(await run()).toMatch(/^web +web .*%\/70% /m);
+    await run(readme('kubectl create namespace'), readme('kubectl apply -n'));
+    await eventually(async () => expect(await run(readme('node dist/depas.js explain'))).toContain('from 5 to 1'));
+    await run(readme('kubectl delete namespace'));
+    expect(await run(readme('kubectl apply -f crds'), readme('helm install'))).toContain('STATUS: deployed');
 
     demo.child.process.stdin.write('many\n');
     await demo.prints('Type a number of cores from 0');
