@@ -20,7 +20,7 @@ const SECTIONS: readonly [string, string, Readonly<Record<string, string>>][] = 
     { ...SOURCE_PROBLEMS, ...SAMPLE_PROBLEMS },
   ],
   ['What the last cycle did', 'These say why the count changed, or why it did not.', { ...RESULTS, ...HOLDS }],
-  ['Limits', 'The load asks for another count, but:', LIMITS],
+  ['Limits', 'The condition `ScalingLimited` says that the load asks for another count, but:', LIMITS],
   ['Events', 'A problem also gives one warning event when it begins.', EVENTS],
 ];
 

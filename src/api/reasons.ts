@@ -38,7 +38,7 @@ export const SOURCE_PROBLEMS = {
   SourceTimeout: 'The source did not answer in time.',
   InvalidQuery: 'Correct the query or selector.',
   InvalidReply: 'The reply is too large, or is not what such a source sends.',
-  SamplesMissing: 'Their work is not counted, so the fleet may be too small. Check what scrapes those pods.',
+  SamplesMissing: 'Pods with no sample count as idle, so the fleet may be too small. Check what scrapes them.',
   NoData:
     'The result is empty. Check the names and labels. Add "or vector(0)" only if no series means no work: with it, a failed scrape shrinks the fleet.',
   SeveralSeries: 'Wrap the query in sum(), or narrow the metric with a selector.',
@@ -111,17 +111,18 @@ export const RESULTS = {
   ScaledDown: 'The last cycle lowered the count.',
   NoBetterCount: 'The load is below the band, but with one pod fewer it would be above it.',
   AtMaxReplicas: 'The load asks for more pods than maxReplicas allows.',
+  AtMinReplicas: 'The load needs fewer pods than minReplicas keeps.',
   NoPodActed: 'The load is outside the band. Each pod decides at random whether to act, and in this cycle none did.',
   NoReplicas: 'A fleet of 0 has no load.',
   Paused: 'Nothing is written while paused. To resume, set paused: false or run "kubectl depas resume".',
   DryRun: 'Nothing is written in a dry run.',
-  DecisionDropped: 'It was out of date before it could be written. The next cycle decides anew.',
+  DecisionDropped: 'The decision was out of date before it could be written. The next cycle decides anew.',
 };
 
 export const EVENTS = {
   SuccessfulRescale: 'The count changed.',
   DryRunRescale: 'The count would have changed.',
-  AnotherWriter: 'If that was a GitOps sync, see how to leave "replicas" to the scaler in docs/gitops.md.',
+  AnotherWriter: 'If a GitOps sync changed the count, see how to leave "replicas" to the scaler in docs/gitops.md.',
   FailedMarkVictims: 'Scaling goes on, but Kubernetes picks the pods. To accept that, set victims: Any.',
   PodsFailing: 'See why with "kubectl describe pod" and "kubectl logs --previous".',
   WaitingForNodes:

@@ -39,7 +39,7 @@ test.each([
   ['doubt', hold('DoubtfulSamples', 'PodsDown'), 1, new RegExp(`^DoubtfulSamples ${DOUBTS.PodsDown}`)],
   ['the maximum', limited('Draw', 'TooManyReplicas'), 1, /^AtMaxReplicas The load .* 9, but maxReplicas is 5/],
   ['a limit on the fallback', limited('Fallback', 'ScaleUpLimit'), 1, /^ScaleUpLimit The fallback/],
-  ['a clamp', limited('Clamp', 'TooFewReplicas'), 1, /^TooFewReplicas The count was 5/],
+  ['a clamp', limited('Clamp', 'TooFewReplicas'), 1, /^AtMinReplicas The count was 5/],
   ['coins', drew('Independent', 5), 1, /^NoPodActed/],
   ['the minimum', drew('Coordinated', 3), 3, /^NoBetterCount .*minReplicas is 3/],
   ['the last pod', drew('Coordinated', 1), 0, /^NoBetterCount .*last pod/],

@@ -74,8 +74,9 @@ export function describeHold(settings: Settings, decision: Decision): Why {
   const { proposal } = decision;
   if (proposal.kind === 'Hold') return held(proposal, settings);
   const restraint = restraintOf(settings, decision);
-  // ScalingLimited keeps the HPA's name for this, which in a table of scalers would read as its opposite.
+  // ScalingLimited keeps the HPA's names for these, which in a table of scalers would read as their opposites.
   if (restraint?.reason === 'TooManyReplicas') return { ...restraint, reason: 'AtMaxReplicas' };
+  if (restraint?.reason === 'TooFewReplicas') return { ...restraint, reason: 'AtMinReplicas' };
   return restraint ?? describeEmptyDraw(settings, decision);
 }
 
