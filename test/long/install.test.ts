@@ -318,6 +318,8 @@ describe('the chart', () => {
     ['a misspelt config', { config: { promethus: {} } }, "'promethus' not allowed"],
     ["a misspelt source's key", withSource({ url: 'http://thanos', bearerToken: 'a' }), "'bearerToken' not allowed"],
     ['a source with no URL', withSource({ timeoutSeconds: 2 }), "missing property 'url'"],
+    ['an empty $REGISTRY', { image: { repository: '/depas' } }, 'no registry'],
+    ['a tag in the repository', { image: { repository: 'example:5000/depas:1' } }, 'move its tag'],
     ['no account at all', { serviceAccount: { create: false } }, 'set serviceAccount.name'],
     ['a quote in an account', { serviceAccount: { name: "bob's" } }, '/serviceAccount/name'],
   ])('refuses %s', async (_, values, message) => {

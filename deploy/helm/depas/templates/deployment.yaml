@@ -44,6 +44,11 @@ spec:
       containers:
         - name: operator
           {{- with .Values.image }}
+          {{- if hasPrefix "/" .repository }}
+          {{- fail (printf "image.repository is %q, with no registry before the slash" .repository) }}
+          {{- else if and (not .digest) (regexMatch ":[^/]*$" .repository) }}
+          {{- fail (printf "image.repository is %q: move its tag to image.tag, or its digest to image.digest" .repository) }}
+          {{- end }}
           {{- if .digest }}
           image: {{ printf "%s@%s" .repository .digest | quote }}
           {{- else }}
