@@ -14,7 +14,7 @@ const SIMULATE_EXAMPLES = `
 Examples:
   depas simulate --html report.html
   depas simulate --trace requests.csv --capacity 50 --scaler hpa.yaml
-  depas simulate --trace requests.csv --capacity 50 --max-unserved 0.2% --score-after 1d
+  depas simulate --trace requests.csv --capacity 50 --max-unserved 0.2% --max-load 0.8 --score-after 1d
   depas simulate --prometheus-url http://localhost:9090 --query 'sum(rate(http_requests_total[1m]))' --capacity 50
 
 With no trace, a generated one is used.`;

@@ -1,9 +1,8 @@
 /** Reads what the options of `simulate` and `recommend` name, and checks that it fits together. */
 import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
-import { DAY_MS } from '../decision/forecast.ts';
 import { isBlind, VISIBLE_SHARE } from '../decision/budget.ts';
-import { HOUR_MS } from '../decision/forecast.ts';
+import { DAY_MS, HOUR_MS } from '../decision/forecast.ts';
 import { CHANGE_OVER_HOURS } from '../decision/learner.ts';
 import type { Budget } from '../decision/settings.ts';
 import { formatSpan } from '../html/simulation-text.ts';
@@ -65,6 +64,10 @@ export async function loadInputs(flags: SimulationFlags, io: Io): Promise<Simula
   return { trace, capacity, subject, contenders, scenario, notes };
 }
 
+const FULL_LOAD_NOTE =
+  `Pods are taken to serve well up to a load of 1. A scaler's budget.maxLoad is ${VISIBLE_SHARE} by default, ` +
+  'which takes more pods: give --max-load to match yours.';
+
 /** Adds what the options of `simulate` alone ask for. */
 export function withSimulateFlags(inputs: SimulationInputs, flags: SimulateFlags, io: Io): SimulationInputs {
   const { contenders, scenario } = inputs;
@@ -80,6 +83,7 @@ export function withSimulateFlags(inputs: SimulationInputs, flags: SimulateFlags
     );
   }
   const notes = budget ? budgetCautions(budget, model, scoreAfterMs) : [];
+  if (budget && scenario.model.maxLoad === undefined) notes.push(FULL_LOAD_NOTE);
   if (neighbours !== undefined) {
     checkLinks(inputs, neighbours);
     notes.push(describePeers(scaler, model, neighbours));

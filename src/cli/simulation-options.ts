@@ -96,7 +96,11 @@ function addWorkloadOptions(command: Command): void {
     )
     .option('--noise <share>', "standard deviation of one pod's sample", deviation, noise)
     .option('--saturation <load>', 'the most that a pod can serve and show, as under a CPU limit', load)
-    .option('--max-load <load>', "the highest load at which a pod serves well (default: the budget's, or 1)", load)
+    .option(
+      '--max-load <load>',
+      "the highest load at which a pod serves well (default: --scaler's budget.maxLoad, or 1)",
+      load,
+    )
     .option('--seed <k>', 'the same seed gives the same result', wholeNumber(0, 2 ** 32 - 1), 1);
 }
 

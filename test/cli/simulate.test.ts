@@ -130,6 +130,12 @@ describe('simulate', () => {
     expect(policies.depas.podHours).toBeLessThan(0.85 * policies.hpa.podHours);
   });
 
+  test("a budget with no --max-load says that a scaler's default differs", async () => {
+    const args = ['simulate', ...FLAT, '--capacity', '100', '--max-unserved', '1%'];
+    expect((await depas(args)).stderr).toContain('budget.maxLoad is 0.8 by default');
+    expect((await depas([...args, '--max-load', '1'])).stderr).not.toContain('by default');
+  });
+
   test('--max-load is where unserved demand begins, and a blind budget is pointed out', async () => {
     const args = ['simulate', ...FLAT, '--capacity', '100', '--max-unserved', '1%', '--max-load', '0.56'];
     expect((await json(...args)).policies.hpa.unservedShare).toBeCloseTo(0.2);
