@@ -6,7 +6,7 @@ import { InputError } from '../input-error.ts';
 import type { AutoscalerKind } from '../api/autoscalers.ts';
 import type { Manifest } from '../input/manifests.ts';
 import type { Io } from './io.ts';
-import { FILES_HELP, readFiles, say } from './manifest-files.ts';
+import { readFiles, say, withFiles } from './manifest-files.ts';
 import { formatData, outputOption } from './output.ts';
 
 interface Converter {
@@ -40,14 +40,13 @@ const CONVERTERS: readonly Converter[] = [
 export function addConverters(program: Command, io: Io): void {
   for (const converter of CONVERTERS) {
     const { command, kind, noun } = converter;
-    program
+    const added = program
       .command(command)
       .description(`turn ${kind}s into DepasScalers that aim at the same load`)
-      .argument('[file...]', FILES_HELP)
       .option('--dry-run', `set spec.dryRun, so that each scaler only reports what it would do, beside its ${noun}`)
       .addOption(outputOption(['yaml', 'json']))
-      .addHelpText('after', `\nExample:\n  ${exampleOf(converter)}`)
-      .action((files: string[], flags: Flags) => convert(converter, files, flags, io));
+      .addHelpText('after', `\nExample:\n  ${exampleOf(converter)}`);
+    withFiles(added, (files) => convert(converter, files, added.opts<Flags>(), io));
   }
 }
 

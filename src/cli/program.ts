@@ -36,15 +36,19 @@ function commandFirst(args: readonly string[]): string[] {
 /** Runs one command line and returns its exit status: 0 done, 1 failed, 2 wrong usage or input. */
 export async function run(args: readonly string[], io: Io): Promise<number> {
   const program = new Command('depas')
-    .description('A Kubernetes autoscaler whose load band is tuned from the correctness probability that you ask for.')
+    .description('A Kubernetes autoscaler that keeps your pods through outages, and says why it scaled.')
     .version(VERSION)
     .addHelpText(
       'after',
-      '\nExamples:\n  depas simulate --html report.html\n  depas operator --kubeconfig ~/.kube/config',
+      '\nExamples:\n  kubectl depas explain -A\n  depas simulate --html report.html\n  depas operator --kubeconfig ~/.kube/config',
     )
     .exitOverride()
     .configureOutput({ writeOut: (text) => io.stdout.write(text), writeErr: (text) => io.stderr.write(text) });
   for (const add of COMMANDS) add(program, io);
+  program
+    .command('version')
+    .description('print the version of this program')
+    .action(() => void io.stdout.write(`${VERSION}\n`));
 
   try {
     if (args[0] === COMPLETE) await complete(program, commandFirst(args.slice(1, -1)), args.slice(1).at(-1) ?? '', io);

@@ -52,8 +52,10 @@ export class Cluster {
     }
     if (found[0]) return found[0];
     const what = byName ? `"${name}"` : `for ${reference}`;
+    // `explain` itself prints names as NAMESPACE/NAME.
+    const hint = byName || builtInKind(kind) ? '' : ` If ${kind} is a namespace, write "${name} -n ${kind}".`;
     throw new Error(
-      `There is no ${KIND} ${what} in the namespace "${namespace}". "kubectl get depas -A" lists them all.`,
+      `There is no ${KIND} ${what} in the namespace "${namespace}". "kubectl get depas -A" lists them all.${hint}`,
     );
   }
 

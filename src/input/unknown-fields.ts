@@ -55,6 +55,9 @@ function homesOf(key: string, shape: Shape, path: Path): string[] {
   ];
 }
 
+/** Enough for a field that every type of metric has. */
+const MOST_PLACES = 6;
+
 function guess(key: string, known: readonly string[], homes: readonly string[]): string {
   const typed = key.slice(0, 100).toLowerCase();
   const [nearest] = known
@@ -63,7 +66,7 @@ function guess(key: string, known: readonly string[], homes: readonly string[]):
     .filter(({ name, edits }) => edits <= name.length / 3 || (typed.length > 2 && name.toLowerCase().startsWith(typed)))
     .sort((one, other) => one.edits - other.edits);
   const places = [...new Set(homes)].map((home) => (home === '' ? 'at the top' : `under ${home}`));
-  if (places.length > 0 && nearest?.edits !== 0) return `It belongs ${places.slice(0, 3).join(' or ')}`;
+  if (places.length > 0 && nearest?.edits !== 0) return `It belongs ${places.slice(0, MOST_PLACES).join(' or ')}`;
   return nearest === undefined ? `The fields here are ${known.join(', ')}` : `Write ${nearest.name}`;
 }
 

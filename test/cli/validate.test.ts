@@ -24,6 +24,13 @@ test('the examples are valid', async () => {
   expect([status, files.filter((file) => !stdout.includes(file))]).toEqual([0, []]);
 });
 
+test('files may be named with -f, as for kubectl', async () => {
+  const files = ['cpu', 'demo', 'prometheus'].map((name) => `deploy/examples/${name}.yaml`);
+  const plain = await depas(['validate', ...files]);
+  expect(plain.status).toBe(0);
+  expect(await depas(['validate', '-f', files[0], `--filename=${files[1]}`, files[2]])).toEqual(plain);
+});
+
 test('every wrong field of every scaler is listed, and other kinds are passed over', async () => {
   const wrong = `${GOOD_MANIFEST}  victims: None\n  seeed:\n`;
   const { stdout, stderr } = await depas(['validate'], [wrong, 'kind: Service\n', GOOD_MANIFEST, wrong].join('---\n'));

@@ -118,6 +118,7 @@ describe('the resource', () => {
 
 test.each([
   [['nobody', '-n', 'default'], 1, /no DepasScaler "nobody" in the namespace "default"/],
+  [['shop/web'], 1, /write "web -n shop"/],
   [['../secrets'], 2, /not a DepasScaler's name/],
 ])('explain %j fails with status %d and the cause', async (args, status, message) => {
   const result = await depas(['explain', ...args, '--kubeconfig', cluster.sandbox.kubeconfig]);

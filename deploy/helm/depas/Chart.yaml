@@ -1,7 +1,7 @@
 # Generated from package.json by "npm run generate".
 apiVersion: v2
 name: depas
-description: A Kubernetes autoscaler whose load band is tuned from the correctness probability that you ask for
+description: A Kubernetes autoscaler that keeps your pods through outages, and says why it scaled
 version: 0.1.0
 appVersion: 0.1.0
 kubeVersion: '>=1.30.0-0'

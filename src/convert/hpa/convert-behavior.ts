@@ -16,8 +16,8 @@ const DEFAULT_GROWTH: HpaRules['policies'] = [
 export function convertBehavior(behavior: HpaSpec['behavior'], notes: string[]): ScalerSpecInput['behavior'] {
   if (behavior === undefined) {
     notes.push(
-      'An HPA without behavior at most doubles the fleet in a pass. The DepasScaler goes to the needed count at once: ' +
-        'add behavior.scaleUp.policies to limit that.',
+      'An HPA without behavior at most doubles the fleet in a pass, or grows it to 4. The DepasScaler goes to the ' +
+        'needed count at once: add behavior.scaleUp.policies to limit that.',
     );
     return undefined;
   }
