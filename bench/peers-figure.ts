@@ -4,6 +4,8 @@ export interface Case {
   readonly clocks: 'shared' | 'separate';
   readonly load: 'even' | 'uneven';
   readonly neighbours: number;
+  /** Nodes take the simulator's usual time to start. Otherwise they start at once, as in the paper. */
+  readonly slowStart?: boolean;
 }
 
 export interface Result extends Case {
@@ -29,6 +31,7 @@ export function peersFigure(results: readonly Result[]): string {
     label,
     points: results
       .filter((result) => result.nodes === nodes && result.clocks === clocks && result.load === 'uneven')
+      .filter((result) => !result.slowStart)
       .map((result) => [result.neighbours, shareOf(result)]),
   });
   const correct = [

@@ -29,6 +29,7 @@ const CASES: Case[] = [
   ...[5, 20].map((neighbours) => ({ clocks: 'shared', load: 'even', neighbours }) as const),
   ...[5, 20].map((neighbours) => ({ clocks: 'separate', load: 'uneven', neighbours }) as const),
   ...[5, 20].map((neighbours) => ({ clocks: 'separate', load: 'even', neighbours }) as const),
+  { clocks: 'separate', load: 'uneven', neighbours: 20, slowStart: true },
 ];
 const random = seededRandom(1);
 
@@ -60,12 +61,12 @@ function separateCycles(fleet: PeerSystem, settings: PeerSettings, ratios: reado
   });
 }
 
-/** Each cycle starts from a settled fleet, and nodes start at once, as in the paper. */
+/** Each cycle starts from a settled fleet. */
 function measure(nodes: number, tried: Case, cycles: number, ratios: readonly number[], epsilon: number): Result {
   const settings = {
     ...peerSettings(SCALER, DEFAULT_MODEL, tried.neighbours),
     ...(tried.load === 'even' && { unevenness: 0, noise: 0 }),
-    startupRounds: 0,
+    ...(!tried.slowStart && { startupRounds: 0 }),
   };
   const fleet = PeerSystem.settled(nodes, settings, random);
   const cyclesOf = tried.clocks === 'shared' ? sharedCycles : separateCycles;
@@ -96,8 +97,8 @@ const results = (isSpeedOnly ? [] : FLEETS).flatMap(({ nodes, cycles }) => {
   const epsilon = chernoffMinEpsilon(nodes, SCALER.correctnessProbability) ?? NaN;
   const ratios = [1, 1 + 2 * epsilon, 1.5, 0.5];
   const measured = CASES.map((tried) => measure(nodes, tried, cycles[tried.clocks], ratios, epsilon));
-  const rows = measured.map(({ clocks, load, neighbours, correct, endRatios, leftShare }) => [
-    ...[clocks, load, neighbours, cycles[clocks]].map(String),
+  const rows = measured.map(({ clocks, load, neighbours, slowStart, correct, endRatios, leftShare }) => [
+    ...[slowStart ? `${clocks}, slow start` : clocks, load, neighbours, cycles[clocks]].map(String),
     ...correct.map((share, step) => `${percent(share)} (${endRatios[step]?.toFixed(3) ?? ''})`),
     percent(leftShare, 3),
   ]);
