@@ -8,7 +8,7 @@ import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 /** Holds a page of a list, or a namespace's cycles. The young generation takes two to three times this. */
 const SEMI_SPACE_BYTES = 4 * 2 ** 20;
 /** How far the old generation may outgrow its live objects before it is collected. V8 allows up to 300%. */
-const GROWTH_PERCENT = 25;
+const GROWTH_PERCENT = 15;
 
 export function keepHeapSmall(): void {
   setFlagsFromString(`--heap-growing-percent=${GROWTH_PERCENT}`);
