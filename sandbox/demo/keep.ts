@@ -30,7 +30,8 @@ function installCommands({ workspace, controlPlane }: RealCluster['sandbox']): s
 /** Without metrics, a scaler that the user tries out could only report that it has none. */
 function idleOtherDeployments({ api, loads }: RealCluster['sandbox']): Promise<void> {
   return follow<V1Deployment>(api, '/apis/apps/v1/deployments', {
-    changed: ({ metadata: { namespace = '', name = '' } = {} }) => {
+    changed: ({ metadata }) => {
+      const [namespace, name] = [metadata?.namespace ?? '', metadata?.name ?? ''];
       if (namespace !== WEB.namespace || name !== WEB.name) loads.setPods({ namespace, name }, 'cpu', { each: 0 });
     },
   });
