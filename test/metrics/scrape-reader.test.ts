@@ -116,6 +116,18 @@ test.each([
   await eventually(() => isClosed);
 });
 
+test.each([
+  ['in one piece', (response, page) => response.end(gzipSync(page))],
+  ['in two members', (response, page) => response.end(Buffer.concat([gzipSync('# a\n'), gzipSync(page)]))],
+  ['after its headers', (response, page) => response.write('', () => setTimeout(() => response.end(gzipSync(page))))],
+  ['past 64 KiB', (response, page) => response.end(gzipSync('#\n'.repeat(2 ** 15) + page))],
+])('reads gzip that comes %s, and keeps the connection', async (_, reply) => {
+  const sockets = new Set();
+  const read = await pod(({ socket }, response) => (sockets.add(socket), reply(zipped(response), 'work 3\n')));
+  expect([await read(), await read()]).toMatchObject([{ value: 3 }, { value: 3 }]);
+  expect(sockets.size).toBe(1);
+});
+
 test('closes a reply that goes on after its page, and keeps the connection of one that ends', async () => {
   const sockets = [];
   const read = await pod(({ socket }, response) => {

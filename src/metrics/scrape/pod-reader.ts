@@ -1,7 +1,7 @@
 /** One plain GET to one pod: no credentials, no redirect, no proxy, and a cap on time and size. */
 import { Agent, get, type IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { createGunzip, gunzipSync } from 'node:zlib';
 import { SourceError } from '../failure.ts';
 import type { SpecOf } from '../reading.ts';
 import { addressOf, type Address, type PodNetwork } from './address.ts';
@@ -10,6 +10,8 @@ import { PageParser, type PageValue } from './page.ts';
 export const MAX_PAGE_BYTES = 16 * 2 ** 20;
 /** After this much of one page, everything else that waits for the thread goes first. */
 const TURN_BYTES = 32 * 2 ** 10;
+/** As much as one read from a socket can bring. */
+const SMALL_PAGE_BYTES = 64 * 2 ** 10;
 /** Spans periods of 1 and 2 s. At longer ones, a socket for each pod would cost more than it saves. */
 const KEEP_ALIVE_MS = 3000;
 
@@ -64,7 +66,11 @@ export class PodReader {
       request.on('response', (reply) => {
         hasReply = true;
         const atMs = performance.now();
-        readPage(reply, new PageParser(spec.metric), deadlineMs).then((value) => resolve({ ...value, atMs }), reject);
+        reply.on('error', reject);
+        // By the next tick, whatever came with the headers is in the reply.
+        process.nextTick(() => {
+          readPage(reply, new PageParser(spec.metric), deadlineMs).then((value) => resolve({ ...value, atMs }), reject);
+        });
       });
     }).finally(() => {
       clearTimeout(timer);
@@ -86,9 +92,8 @@ function acceptFor({ name, selector }: PageSpec['metric']): string {
 
 function readPage(reply: IncomingMessage, parser: PageParser, deadlineMs: number): Promise<PageValue> {
   return new Promise<void>((resolve, reject) => {
-    reply.on('error', reject);
     if (reply.statusCode !== 200) throw badStatus(reply.statusCode ?? 0);
-    const body: Readable = reply.headers['content-encoding'] === 'gzip' ? reply.pipe(createGunzip()) : reply;
+    const body = reply.headers['content-encoding'] === 'gzip' ? unpack(reply) : reply;
     let sentBytes = 0;
     // gzip can also send any amount that unpacks to nothing.
     reply.on('data', (chunk: Buffer) => (sentBytes += chunk.length) > MAX_PAGE_BYTES && reject(tooLarge()));
@@ -109,6 +114,21 @@ function readPage(reply: IncomingMessage, parser: PageParser, deadlineMs: number
       setImmediate(() => body.resume());
     });
   }).then(() => parser.end());
+}
+
+/** zlib's stream hands work to other threads, a waste for a small page. One that came whole is unpacked here. */
+function unpack(reply: IncomingMessage): Readable {
+  if (reply.complete && reply.readableLength > 0) {
+    const packed = reply.read() as Buffer;
+    try {
+      reply.unshift(gunzipSync(packed, { maxOutputLength: SMALL_PAGE_BYTES }));
+      return reply;
+    } catch {
+      // It is large or garbled, and the stream deals with both.
+      reply.unshift(packed);
+    }
+  }
+  return reply.pipe(createGunzip());
 }
 
 function tooSlow(): SourceError {
