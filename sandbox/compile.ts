@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { getPriority, homedir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { exclusiveWorkspace } from './process/build-lock.ts';
@@ -8,10 +8,11 @@ import { requireProgram } from './process/require-program.ts';
 import type { Workspace } from './process/workspace.ts';
 import { repositoryPath } from './repository.ts';
 
+/** In the order in which the tests need them. */
 const PROGRAMS = {
   'control-plane': { contents: 'etcd, the Kubernetes control plane, kubectl and Helm', minutes: 10 },
-  'control-plane-1.30': { contents: 'the Kubernetes 1.30 control plane', minutes: 4 },
   'metrics-server': { contents: 'metrics-server', minutes: 3 },
+  'control-plane-1.30': { contents: 'the Kubernetes 1.30 control plane', minutes: 6 },
 } as const;
 
 type Program = keyof typeof PROGRAMS;
@@ -47,6 +48,15 @@ function cachedPath(program: Program): string {
   return join(cacheFolder(), `${program}-${hash.digest('hex').slice(0, 16)}`);
 }
 
+/** Linux divides the CPU among autogroups first, and a detached child gets its own, which does not inherit `nice`. */
+function passOnNiceness(pid: number | undefined): void {
+  try {
+    if (getPriority() > 0) writeFileSync(`/proc/${String(pid)}/autogroup`, String(getPriority()));
+  } catch {
+    // A system without such groups needs no telling.
+  }
+}
+
 async function build(workspace: Workspace, program: Program, binary: string): Promise<void> {
   const env = { ...process.env, CGO_ENABLED: '0', GOGC: '400', GOWORK: 'off', GOTMPDIR: workspace.folder };
   const options = { cwd: sourceOf(program), env };
@@ -58,6 +68,7 @@ async function build(workspace: Workspace, program: Program, binary: string): Pr
     const packages = (await workspace.run('go', ['list', '-deps', '.'], options)).stdout.trim().split('\n');
     const unfinished = workspace.path(program);
     const go = workspace.spawn('go', ['build', '-v', ...buildFlags(program), '-o', unfinished, '.'], options);
+    passOnNiceness(go.process.pid);
     let compiled = 0;
     stage = 'compiling';
     createInterface({ input: go.process.stderr }).on('line', (name) => {
@@ -91,6 +102,10 @@ export async function compile(program: Program): Promise<string> {
     await workspace.close();
   }
   return binary;
+}
+
+export async function compileAll(): Promise<void> {
+  for (const program of Object.keys(PROGRAMS) as Program[]) await compile(program);
 }
 
 /** The path of the API server and controller manager of the release that DEPAS_KUBERNETES names, or of the newest. */

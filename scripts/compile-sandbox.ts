@@ -1,0 +1,4 @@
+/** Compiles every program of the sandbox ahead of its first use. */
+import { compileAll } from '../sandbox/compile.ts';
+
+await compileAll();
