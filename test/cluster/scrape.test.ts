@@ -127,8 +127,8 @@ test.concurrent('a noisy gauge at a period of 1 s leaves the count alone, and wr
     await scaler.cycles(1);
   }
   expect(web.history).toEqual([10]);
-  // A scaler at 15 s writes once a minute.
-  expect(versions.size - 1).toBeLessThanOrEqual(Math.ceil((Date.now() - startMs) / 60_000));
+  // So short a time can hold both a turn to write and a lasting change. status-timing.test.ts pins the long-run rate.
+  expect(versions.size - 1).toBeLessThanOrEqual(1 + Math.ceil((Date.now() - startMs) / 60_000));
 });
 
 test('a fleet of 260 is sampled, and read whole before it changes', async () => {
