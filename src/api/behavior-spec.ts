@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { MAX_POLICY_PERIOD_SECONDS } from '../decision/history.ts';
-import { whole } from './rules.ts';
+import { parseQuantity } from '../kube/quantity.ts';
+import { quantity, whole, withRules } from './rules.ts';
 
 const policy = z.object({
   type: z.enum(['Pods', 'Percent']).describe('Whether `value` is a number of pods or a percentage of the fleet.'),
@@ -9,6 +10,16 @@ const policy = z.object({
 });
 
 const windowSeconds = whole(0, 3600);
+
+const tolerance = withRules(quantity(), {
+  cel: "type(self) in [int] ? self >= 0 : !quantity(self).isLessThan(quantity('0'))",
+  holds: (self) => (parseQuantity(self) ?? -1) >= 0,
+  message: 'tolerance is a share of the desired load: write a quantity of 0 or more, such as "0.05" for 5%',
+})
+  .transform((written) => parseQuantity(written))
+  .optional();
+
+const HOW_TO_WRITE = 'as a share of it: "0.05" or 50m is 5%. A fraction needs its quotes. By default the band decides.';
 
 const rate = {
   selectPolicy: z
@@ -28,6 +39,7 @@ export const behaviorSpec = z.object({
       stabilizationWindowSeconds: windowSeconds
         .default(0)
         .describe('Growth follows the lowest demand of this much observed time.'),
+      tolerance: tolerance.describe(`How far the load may be above the desired load with no growth, ${HOW_TO_WRITE}`),
       ...rate,
     })
     .prefault({})
@@ -37,6 +49,7 @@ export const behaviorSpec = z.object({
       stabilizationWindowSeconds: windowSeconds
         .default(300)
         .describe('Shrinking follows the highest demand of this much observed time. A restart begins the window anew.'),
+      tolerance: tolerance.describe(`How far the load may be below the desired load with no shrink, ${HOW_TO_WRITE}`),
       ...rate,
     })
     .prefault({})

@@ -1,12 +1,10 @@
 import * as z from 'zod';
 import { parseQuantity } from '../kube/quantity.ts';
-import { apiVersion, desiredLoad, pathSegment, whole, withRules, type Rule } from './rules.ts';
+import { apiVersion, desiredLoad, pathSegment, quantity, whole, withRules, type Rule } from './rules.ts';
 
 const HOW_TO_WRITE = 'A quantity: 50, "0.5", 500m or 2Gi. A fraction needs its quotes.';
 
-const capacity = withRules(z.union([z.int(), z.string().max(64)]).meta({ 'x-kubernetes-int-or-string': true }), {
-  // Before 1.34, `type(self) == int`, `isQuantity` and `quantity` are each priced for a string of 3 MiB, and over 16
-  // metrics a rule can afford one of them. What is no quantity fails in `quantity`, and still gets the message.
+const capacity = withRules(quantity(), {
   cel: "type(self) in [int] ? self > 0 : quantity(self).isGreaterThan(quantity('0'))",
   holds: (self) => (parseQuantity(self) ?? 0) > 0,
   message: 'capacity is the amount that one pod can handle: write a quantity above 0, such as 50, "0.5", 500m or 2Gi',

@@ -21,7 +21,7 @@ const HINTS: Hints = {
   averageValue: ofHpa(AMOUNT),
   targetAverageValue: ofHpa(AMOUNT),
   containerResource: ofHpa('Write "type: Resource", with "container" under "resource"'),
-  tolerance: ofHpa('Write the tolerance times desiredLoad as "delta" under spec.band'),
+  tolerance: 'Write it under spec.behavior.scaleUp, spec.behavior.scaleDown or both',
   minReplicaCount: ofKeda('Write minReplicas'),
   maxReplicaCount: ofKeda('Write maxReplicas'),
   pollingInterval: ofKeda('Write periodSeconds'),

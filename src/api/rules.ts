@@ -36,6 +36,14 @@ export function whole(least: number, most: number): z.ZodInt {
   return z.int().min(least).max(most);
 }
 
+/**
+ * Before 1.34, `type(self) == int`, `isQuantity` and `quantity` are each priced for a string of 3 MiB, and over 16
+ * metrics a rule can afford one of them. What is no quantity fails in `quantity`, and still gets the rule's message.
+ */
+export function quantity(): z.ZodUnion<readonly [z.ZodInt, z.ZodString]> {
+  return z.union([z.int(), z.string().max(64)]).meta({ 'x-kubernetes-int-or-string': true });
+}
+
 /** A name that becomes one segment of a URL's path. */
 export function pathSegment(what: string): z.ZodString {
   return withRules(z.string().min(1).max(253), {

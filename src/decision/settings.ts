@@ -35,6 +35,8 @@ export type BudgetSettings = Settings & { readonly budget: Budget };
 
 export interface ScalingRules {
   readonly stabilizationWindowSeconds: number;
+  /** This side's half-width of the band, as a share of the desired load. */
+  readonly tolerance?: number;
   readonly selectPolicy: 'Max' | 'Min' | 'Disabled';
   readonly policies?: readonly RatePolicy[];
 }

@@ -28,6 +28,8 @@ export const BAD_SPECS = [
   ['a δ as wide as the desired load', { band: { delta: 0.7 } }, /band\.delta.*under desiredLoad/],
   ['a percentage for maxDelta', { band: { maxDelta: 5 } }, /5 points are 0\.05/],
   ['a negative δ', { band: { minDelta: -0.1 } }, /above 0/],
+  ['a negative tolerance', { behavior: { scaleUp: { tolerance: '-0.1' } } }, /scaleUp\.tolerance.*0 or more/],
+  ['a percentage for a tolerance', { behavior: { scaleDown: { tolerance: '5%' } } }, /tolerance.*"0\.05" for 5%/],
   ['an unknown kind of draws', { draws: 'Random' }, /draws.*Coordinated/],
   ['a period of 0', { periodSeconds: 0 }, /periodSeconds.*1/],
   ['no metrics', { metrics: [] }, /metrics.*1/],

@@ -141,17 +141,14 @@ describe('behavior', () => {
   });
 
   test.each([
-    ['50m', 0.05, { maxDelta: 0.04 }, false],
-    ['0.2', '0.2', { delta: 0.16 }, false],
-    [0.02, undefined, { maxDelta: 0.016 }, true],
-    [undefined, 0.3, undefined, true],
-    [0, 0, { maxDelta: 0.0008 }, true],
-    [2, 2, { delta: 0.7992 }, true],
-  ])('tolerances of %s and %s give the band %j', (up, down, band, isNoted) => {
-    const { spec, notes } = convert(
-      hpaOf({ behavior: { scaleUp: { tolerance: up }, scaleDown: { tolerance: down } } }),
-    );
-    expect([spec.band, notes.includes('tolerances')]).toEqual([band, isNoted]);
+    ['50m', 0.05, ['50m', '0.05']],
+    [0.02, undefined, ['0.02', undefined]],
+    [undefined, '0.3', [undefined, '0.3']],
+    [2, 0, [2, 0]],
+  ])('tolerances of %s and %s stay apart, and leave the band alone', (up, down, written) => {
+    const { spec } = convert(hpaOf({ behavior: { scaleUp: { tolerance: up }, scaleDown: { tolerance: down } } }));
+    expect([spec.behavior.scaleUp.tolerance, spec.behavior.scaleDown.tolerance]).toEqual(written);
+    expect(spec.band).toBeUndefined();
   });
 });
 

@@ -116,10 +116,10 @@ function capacityOf(
   if (amount === undefined || parseQuantity(amount) === 0) {
     throw fieldError([...path, field], `the target needs ${wanted} above 0`);
   }
-  return asCapacity(amount);
+  return asQuantity(amount);
 }
 
 /** The API server takes a bare number only if it is whole, and an int-or-string holds 32 bits. */
-export function asCapacity(amount: string | number): string | number {
+export function asQuantity(amount: string | number): string | number {
   return typeof amount === 'number' && Number.isInteger(amount) && amount < 2 ** 31 ? amount : String(amount);
 }

@@ -6,7 +6,7 @@ import type { Manifest } from '../../input/manifests.ts';
 import { conversionOf, type Conversion } from '../conversion.ts';
 import { convertAll, type Conversions } from '../convert-all.ts';
 import { notesOnAdapters } from './adapters.ts';
-import { convertBehavior, convertTolerance } from './convert-behavior.ts';
+import { convertBehavior } from './convert-behavior.ts';
 import { convertMetric, type ConvertedMetric, type RequestOf } from './convert-metric.ts';
 import { parseHpa, type Hpa } from './parse.ts';
 import { requestsIn } from './requests.ts';
@@ -58,7 +58,6 @@ export function specLikeHpa(
     minReplicas: hpa.minReplicas,
     maxReplicas: Math.min(hpa.maxReplicas, MAX_REPLICAS),
     desiredLoad,
-    band: convertTolerance(hpa.behavior, desiredLoad, notes),
     metrics: metrics.map((metric) =>
       metric.desiredLoad === desiredLoad ? { ...metric, desiredLoad: undefined } : metric,
     ),

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { check, FieldError, fieldError } from '../../input/fields.ts';
 import type { FieldProblem, Path } from '../../input/place.ts';
-import { asCapacity, convertResource, type ConvertedMetric, type MetricContext } from '../hpa/convert-metric.ts';
+import { asQuantity, convertResource, type ConvertedMetric, type MetricContext } from '../hpa/convert-metric.ts';
 import { percentage, quantity } from '../hpa/schema.ts';
 import { convertCron, type Cron } from './cron.ts';
 import { flagText, numberText, type ScaledObject, type Trigger } from './schema.ts';
@@ -90,7 +90,7 @@ function convertQuery(
   const prometheus = {
     source,
     query: settings.ignoreNullValues ? orZero(settings.query, notes) : settings.query,
-    capacity: asCapacity(threshold),
+    capacity: asQuantity(threshold),
     valueIs: metricType === 'Value' ? ('PerPod' as const) : ('Total' as const),
   };
   // Not rounded, so that a value at the threshold gives exactly this load.

@@ -13,10 +13,7 @@ export interface HpaSettings {
   readonly behavior?: HpaBehavior;
 }
 
-export interface HpaBehavior {
-  readonly scaleUp: Required<ScalingRules>;
-  readonly scaleDown: Required<ScalingRules>;
-}
+export type HpaBehavior = Readonly<Record<'scaleUp' | 'scaleDown', Required<Omit<ScalingRules, 'tolerance'>>>>;
 
 const DOUBLING: RatePolicy = { type: 'Percent', value: 100, periodSeconds: 15 };
 

@@ -393,6 +393,20 @@ spec:
                           type: integer
                           minimum: 0
                           maximum: 3600
+                        tolerance:
+                          description: >-
+                            How far the load may be above the desired load with no growth, as a share of it: "0.05" or
+                            50m is 5%. A fraction needs its quotes. By default the band decides.
+                          anyOf:
+                            - type: integer
+                            - type: string
+                          x-kubernetes-int-or-string: true
+                          x-kubernetes-validations:
+                            - rule: 'type(self) in [int] ? self >= 0 : !quantity(self).isLessThan(quantity(''0''))'
+                              message: >-
+                                tolerance is a share of the desired load: write a quantity of 0 or more, such as "0.05"
+                                for 5%
+                          maxLength: 64
                         selectPolicy:
                           default: Max
                           description: >-
@@ -443,6 +457,20 @@ spec:
                           type: integer
                           minimum: 0
                           maximum: 3600
+                        tolerance:
+                          description: >-
+                            How far the load may be below the desired load with no shrink, as a share of it: "0.05" or
+                            50m is 5%. A fraction needs its quotes. By default the band decides.
+                          anyOf:
+                            - type: integer
+                            - type: string
+                          x-kubernetes-int-or-string: true
+                          x-kubernetes-validations:
+                            - rule: 'type(self) in [int] ? self >= 0 : !quantity(self).isLessThan(quantity(''0''))'
+                              message: >-
+                                tolerance is a share of the desired load: write a quantity of 0 or more, such as "0.05"
+                                for 5%
+                          maxLength: 64
                         selectPolicy:
                           default: Max
                           description: >-
