@@ -59,6 +59,10 @@ export default defineConfig(
   FOLDERS.map((folder) => below(folder, after(FOLDERS, folder))),
   STAGES.map((stage) => below(`controller/${stage}`, [...after(STAGES, stage), ...after(FOLDERS, 'controller')])),
   layer('tuner', '^(?!\\./)', 'The tuner imports nothing.'),
-  layer('decision', '^(?!\\./|\\.\\./tuner/|pure-rand/)', 'The decision is pure: it may use only the tuner.'),
+  layer(
+    'decision',
+    '^(?!\\./|(\\.\\./)+(tuner|evidence|target)/|\\.\\./[\\w-]+\\.ts$|pure-rand/)',
+    'The decision is pure: it may use only the tuner.',
+  ),
   below('kube', FOLDERS),
 );

@@ -5,7 +5,7 @@
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import { formatTable } from '../src/cli/table.ts';
-import { DAY_MS } from '../src/decision/forecast.ts';
+import { DAY_MS } from '../src/decision/target/forecast.ts';
 import { depasPolicy } from '../src/simulator/depas-policy.ts';
 import { hpaPolicy } from '../src/simulator/hpa/policy.ts';
 import { defaultHpa, withScaleDownWindow } from '../src/simulator/hpa/settings.ts';

@@ -5,7 +5,7 @@ export { correctness, type CorrectnessQuestion } from './tuner/cycle-correctness
 export { minDelta, type MinDeltaAnswer, type MinDeltaQuestion } from './tuner/min-delta.ts';
 export { minReplicas, type MinReplicasQuestion } from './tuner/min-n.ts';
 
-export type { Band } from './decision/band.ts';
+export type { Band } from './decision/target/band.ts';
 export { decide } from './decision/decide.ts';
 export type { BudgetOutcome, Decision, HoldReason, Observation, Proposal } from './decision/decision.ts';
 export { demandOf } from './decision/demand.ts';

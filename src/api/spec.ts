@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { MAX_STARTUP_SECONDS, VISIBLE_SHARE } from '../decision/budget.ts';
+import { MAX_STARTUP_SECONDS, VISIBLE_SHARE } from '../decision/target/budget.ts';
 import { behaviorSpec } from './behavior-spec.ts';
 import { isPerPod, metricSpec } from './metric-spec.ts';
 import { apiVersion, desiredLoad, MAX_REPLICAS, pathSegment, whole, withRules, type Rule } from './rules.ts';

@@ -1,9 +1,9 @@
 /** Reads what the options of `simulate` and `recommend` name, and checks that it fits together. */
 import { parseSpec } from '../api/parse-spec.ts';
 import { KIND } from '../api/scaler.ts';
-import { isBlind, VISIBLE_SHARE } from '../decision/budget.ts';
-import { DAY_MS, HOUR_MS } from '../decision/forecast.ts';
-import { CHANGE_OVER_HOURS } from '../decision/learner.ts';
+import { isBlind, VISIBLE_SHARE } from '../decision/target/budget.ts';
+import { DAY_MS, HOUR_MS } from '../decision/target/forecast.ts';
+import { CHANGE_OVER_HOURS } from '../decision/target/learner.ts';
 import type { Budget } from '../decision/settings.ts';
 import { formatSpan } from '../html/simulation-text.ts';
 import { InputError } from '../input-error.ts';

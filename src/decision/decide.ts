@@ -1,6 +1,6 @@
 import { isInBand } from '../tuner/correctness.ts';
-import { bandFor } from './band.ts';
-import { applyBudget, hasBudget } from './budget.ts';
+import { bandFor } from './target/band.ts';
+import { applyBudget, hasBudget } from './target/budget.ts';
 import type { Decision, HoldReason, Observation, Proposal } from './decision.ts';
 import type { Demand } from './demand.ts';
 import { draw, snapToWhole } from './draws.ts';

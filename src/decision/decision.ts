@@ -1,5 +1,5 @@
 /** What goes into a decision and what comes out. Status, events, metrics and the simulator all render these. */
-import type { Band } from './band.ts';
+import type { Band } from './target/band.ts';
 import type { Demand, Doubt } from './demand.ts';
 import type { Draw } from './draws.ts';
 import type { Limited } from './limits.ts';

@@ -1,7 +1,7 @@
 /** Combines the metrics' demands, of which the highest governs, and passes them through the two windows. */
 import type { Observation } from './decision.ts';
 import { isIdle } from './demand.ts';
-import { headroomPods, NO_RISES, observeRise, type Rises } from './headroom.ts';
+import { headroomPods, NO_RISES, observeRise, type Rises } from './target/headroom.ts';
 import type { History } from './history.ts';
 import type { Settings } from './settings.ts';
 import { observe, stabilized, type WindowRules } from './stabilization.ts';

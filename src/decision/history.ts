@@ -1,6 +1,6 @@
-import type { Forecaster } from './forecast.ts';
+import type { Forecaster } from './target/forecast.ts';
 import type { GrowthChecks } from './growth-checks.ts';
-import type { Rises } from './headroom.ts';
+import type { Rises } from './target/headroom.ts';
 import { START_UP_MS } from './samples.ts';
 import { EMPTY_WINDOW, type Window } from './stabilization.ts';
 

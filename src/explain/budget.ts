@@ -1,7 +1,7 @@
 import type { ScalerSpec } from '../api/spec.ts';
 import type { ScalerStatus } from '../api/status.ts';
 import { percent } from '../controller/report/numbers.ts';
-import { CHANGE_OVER_HOURS } from '../decision/learner.ts';
+import { CHANGE_OVER_HOURS } from '../decision/target/learner.ts';
 
 export function describeBudget({ budget }: ScalerSpec, status: ScalerStatus): string[] {
   if (budget === undefined || status.budget === undefined) return [];

@@ -1,6 +1,6 @@
 /** What the tuner's page shows, worked out by the tuner and by the operator's own band and draws. */
 import { API_VERSION, KIND } from '../api/scaler.ts';
-import { bandFor, type Band } from '../decision/band.ts';
+import { bandFor, type Band } from '../decision/target/band.ts';
 import { draw } from '../decision/draws.ts';
 import { seededRandom } from '../decision/random.ts';
 import type { Settings } from '../decision/settings.ts';

@@ -1,6 +1,6 @@
 /** Searches the start of a trace for the cheapest settings within a budget, and checks them on the rest. */
-import { VISIBLE_SHARE } from '../decision/budget.ts';
-import { DAY_MS } from '../decision/forecast.ts';
+import { VISIBLE_SHARE } from '../decision/target/budget.ts';
+import { DAY_MS } from '../decision/target/forecast.ts';
 import type { Budget, Settings } from '../decision/settings.ts';
 import { depasPolicy } from './depas-policy.ts';
 import { run, type Scenario } from './run.ts';

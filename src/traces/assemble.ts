@@ -1,5 +1,5 @@
 /** Turns the series that were read into a trace, whatever format they came from. */
-import { DAY_MS } from '../decision/forecast.ts';
+import { DAY_MS } from '../decision/target/forecast.ts';
 import { InputError } from '../input-error.ts';
 import { sumOf, type Points } from './sum.ts';
 import {

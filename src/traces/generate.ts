@@ -1,4 +1,4 @@
-import { DAY_MS } from '../decision/forecast.ts';
+import { DAY_MS } from '../decision/target/forecast.ts';
 import { seededRandom } from '../decision/random.ts';
 import { type Trace } from './trace.ts';
 

@@ -1,5 +1,5 @@
 /** Reads a column of times as a whole, because one cell may not show its unit or the order of day and month. */
-import { DAY_MS } from '../decision/forecast.ts';
+import { DAY_MS } from '../decision/target/forecast.ts';
 import { parseClock, parseDate, ZONE_HOURS } from './dates.ts';
 import { findIndex, numbersOf, type List } from './list.ts';
 import { problemAt, quoted, stepsOf, type PlaceOf, type TraceHints } from './trace.ts';

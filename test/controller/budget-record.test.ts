@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { recordOf, withLearner } from '../../src/controller/state/budget-record.ts';
-import { NEW_FORECASTER } from '../../src/decision/forecast.ts';
+import { NEW_FORECASTER } from '../../src/decision/target/forecast.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
 import { QUEUE, settingsOf } from '../decision/world.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { bandFor } from '../../src/decision/band.ts';
+import { bandFor } from '../../src/decision/target/band.ts';
 import { settingsOf } from './world.ts';
 
 test.each([

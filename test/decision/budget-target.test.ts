@@ -1,10 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
-import { bandFor } from '../../src/decision/band.ts';
-import { applyBudget } from '../../src/decision/budget.ts';
+import { bandFor } from '../../src/decision/target/band.ts';
+import { applyBudget } from '../../src/decision/target/budget.ts';
 import { decide } from '../../src/decision/decide.ts';
-import { HOUR_MS, NEW_FORECASTER } from '../../src/decision/forecast.ts';
+import { HOUR_MS, NEW_FORECASTER } from '../../src/decision/target/forecast.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
-import { NEW_LEARNER } from '../../src/decision/learner.ts';
+import { NEW_LEARNER } from '../../src/decision/target/learner.ts';
 import { about, demandFor } from './worked.ts';
 import { settingsOf, START_MS } from './world.ts';
 

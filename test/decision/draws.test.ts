@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { bandFor } from '../../src/decision/band.ts';
+import { bandFor } from '../../src/decision/target/band.ts';
 import { draw } from '../../src/decision/draws.ts';
 import { seededRandom } from '../../src/decision/random.ts';
 import { settingsOf } from './world.ts';

@@ -1,5 +1,13 @@
 import { describe, expect, test } from '@jest/globals';
-import { DAY_MS, deviation, forecast, latest, learnWork, NEW_FORECASTER, spanOf } from '../../src/decision/forecast.ts';
+import {
+  DAY_MS,
+  deviation,
+  forecast,
+  latest,
+  learnWork,
+  NEW_FORECASTER,
+  spanOf,
+} from '../../src/decision/target/forecast.ts';
 import { about } from './worked.ts';
 import { START_MS } from './world.ts';
 

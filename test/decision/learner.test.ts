@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
-import { DAY_MS, HOUR_MS, NEW_FORECASTER } from '../../src/decision/forecast.ts';
+import { DAY_MS, HOUR_MS, NEW_FORECASTER } from '../../src/decision/target/forecast.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
-import { learn, NEW_LEARNER } from '../../src/decision/learner.ts';
+import { learn, NEW_LEARNER } from '../../src/decision/target/learner.ts';
 import { about, demandFor } from './worked.ts';
 import { settingsOf, START_MS } from './world.ts';
 

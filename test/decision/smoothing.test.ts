@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { MOST_PODS } from '../../src/decision/estimate.ts';
-import { smooth } from '../../src/decision/smoothing.ts';
+import { smooth } from '../../src/decision/evidence/smoothing.ts';
 import { about, demandFor } from './worked.ts';
 import { START_MS } from './world.ts';
 

@@ -1,5 +1,5 @@
 /** Which windows are open. That depends on the clock alone, so a restart or an outage misses nothing. */
-import { DAY_MS } from '../../decision/forecast.ts';
+import { DAY_MS } from '../../decision/target/forecast.ts';
 import { firstInstantOf, wallTimeAt } from './wall-clock.ts';
 import { DAYS, type WindowSpec } from './window-spec.ts';
 

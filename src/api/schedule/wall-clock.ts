@@ -1,5 +1,5 @@
 /** A zone's wall clock. A wall time is written as the milliseconds at which a clock in UTC shows the same. */
-import { DAY_MS } from '../../decision/forecast.ts';
+import { DAY_MS } from '../../decision/target/forecast.ts';
 
 /** Intl also takes offsets, in some versions of Node, and abbreviations that mislead: its BST is Bangladesh. */
 const NOT_IANA = /^([^a-z]|(?!UTC|UCT|GMT|[CEMW]ET|[EHM]ST|PRC|RO[CK])[a-z]{3}$)/i;

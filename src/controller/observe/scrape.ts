@@ -7,7 +7,7 @@ import type { Random } from '../../decision/random.ts';
 import type { ActivePod, Fleet } from '../../decision/samples.ts';
 import { errorOfTotal, extrapolate, withError } from '../../decision/sampling.ts';
 import type { Settings } from '../../decision/settings.ts';
-import { smooth } from '../../decision/smoothing.ts';
+import { smooth } from '../../decision/evidence/smoothing.ts';
 import { SourceError } from '../../metrics/failure.ts';
 import { amountOf } from '../../metrics/reading.ts';
 import type { ReadPod } from '../../metrics/scrape/pod-reader.ts';

@@ -1,7 +1,7 @@
 /** What a status says of a budget. */
 import { why, type Why } from '../../api/reasons.ts';
 import type { BudgetStatus } from '../../api/status.ts';
-import { VISIBLE_SHARE } from '../../decision/budget.ts';
+import { VISIBLE_SHARE } from '../../decision/target/budget.ts';
 import type { Decided } from '../apply/apply.ts';
 import { recordOf } from '../state/budget-record.ts';
 import { percent, roundLoad } from './numbers.ts';

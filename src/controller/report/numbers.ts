@@ -1,5 +1,5 @@
 /** kubectl prints a number as it is stored, so each is rounded before it goes into a status. */
-import type { Band } from '../../decision/band.ts';
+import type { Band } from '../../decision/target/band.ts';
 
 /** Three decimals, or two digits where that is finer, so that a small load is not taken for none. */
 export function roundLoad(value: number): number {

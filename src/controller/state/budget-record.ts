@@ -5,7 +5,7 @@
 import { createHash } from 'node:crypto';
 import type { ScalerSpec } from '../../api/spec.ts';
 import type { ScalerStatus } from '../../api/status.ts';
-import { SLOTS } from '../../decision/forecast.ts';
+import { SLOTS } from '../../decision/target/forecast.ts';
 import type { Learner } from '../../decision/history.ts';
 import type { Memory } from './memory.ts';
 

@@ -1,7 +1,7 @@
 /** What the operator remembers of a target between cycles. It is a value: each function here returns the next one. */
 import type { Decision } from '../../decision/decision.ts';
 import { recordChange, type History } from '../../decision/history.ts';
-import type { Level } from '../../decision/smoothing.ts';
+import type { Level } from '../../decision/evidence/smoothing.ts';
 import type { Carry } from '../../metrics/scrape/round.ts';
 import type { Fleet } from '../../decision/samples.ts';
 import type { PodLife } from '../cache/pod.ts';

@@ -1,5 +1,5 @@
 /** One node: all that it knows, and how it decides. */
-import { bandFor } from '../../decision/band.ts';
+import { bandFor } from '../../decision/target/band.ts';
 import { draw } from '../../decision/draws.ts';
 import type { Random } from '../../decision/random.ts';
 import type { Settings } from '../../decision/settings.ts';

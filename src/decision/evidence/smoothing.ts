@@ -14,8 +14,8 @@
  *
  * From 10 pods with e = 2, a mean of 12 gives 10, and one of 14 gives 13.75. With no noise, the last window governs.
  */
-import type { Demand } from './demand.ts';
-import { MOST_PODS } from './estimate.ts';
+import type { Demand } from '../demand.ts';
+import { MOST_PODS } from '../estimate.ts';
 
 const LONG_WINDOWS = 20;
 const SHORTER_WINDOWS = [4, 1];

@@ -4,7 +4,7 @@
  * 1.5·√(20²/4) = 15 pods, and steady demand gets none. So the spare capacity goes where it is needed, and the desired
  * load, which pays for it at all times, can be higher.
  */
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings.ts';
 
 const DEVIATIONS = 1.5;
 /** About the time from a rise in demand to new pods serving it. */

@@ -8,13 +8,13 @@
  * Work of 100 that is forecast to stay, with σ = 4, k = 3 and a maxLoad of 0.8, needs 136 pods and aims at 140.
  */
 import { budgetBand, type Band } from './band.ts';
-import type { BudgetOutcome, Observation } from './decision.ts';
-import type { Demand } from './demand.ts';
+import type { BudgetOutcome, Observation } from '../decision.ts';
+import type { Demand } from '../demand.ts';
 import { deviation, forecast, HOUR_MS, latest } from './forecast.ts';
-import type { History, Learner } from './history.ts';
+import type { History, Learner } from '../history.ts';
 import { learn, NEW_LEARNER, weightOf } from './learner.ts';
-import type { ActivePod } from './samples.ts';
-import type { BudgetSettings, Settings } from './settings.ts';
+import type { ActivePod } from '../samples.ts';
+import type { BudgetSettings, Settings } from '../settings.ts';
 
 /** An overload shows only if maxLoad is at most this share of the highest load that a pod can show. */
 export const VISIBLE_SHARE = 0.8;

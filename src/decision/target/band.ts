@@ -1,5 +1,5 @@
-import { chernoffMinEpsilon } from '../tuner/chernoff-min-delta.ts';
-import type { Settings } from './settings.ts';
+import { chernoffMinEpsilon } from '../../tuner/chernoff-min-delta.ts';
+import type { Settings } from '../settings.ts';
 
 /** The HPA's tolerance. By default the band is never looser. */
 const DEFAULT_MAX_EPSILON = 0.1;

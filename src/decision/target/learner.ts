@@ -4,13 +4,13 @@
  *
  *   k ← k·(1 + (period / 1 day)·(u / maxUnserved − x) / (a day's mean x))
  */
-import type { Observation } from './decision.ts';
-import { isIdle } from './demand.ts';
+import type { Observation } from '../decision.ts';
+import { isIdle } from '../demand.ts';
 import { DAY_MS, HOUR_MS, latest, learnWork, NEW_FORECASTER, spanOf, WEEK_MS } from './forecast.ts';
 import type { Clock, Forecaster } from './forecast.ts';
-import type { History, Learner } from './history.ts';
-import { readySince } from './samples.ts';
-import type { BudgetSettings } from './settings.ts';
+import type { History, Learner } from '../history.ts';
+import { readySince } from '../samples.ts';
+import type { BudgetSettings } from '../settings.ts';
 
 /** desiredLoad governs alone until the first of these has been observed, and the budget alone from the second. */
 export const CHANGE_OVER_HOURS = { from: 3, until: 12 };
