@@ -11,9 +11,9 @@ const tier = (displayName, settings) => ({
   ...settings,
 });
 
-/** The sandbox compiles before any test starts, so that no test's deadline covers a build. */
+/** The sandbox gets its programs before any test starts, so that no test's deadline covers an install or a build. */
 const onSandbox = {
-  globalSetup: '<rootDir>/test/support/compile-sandbox.js',
+  globalSetup: '<rootDir>/test/support/prepare-sandbox.js',
   setupFilesAfterEnv: ['<rootDir>/test/support/slow-tests.ts'],
 };
 

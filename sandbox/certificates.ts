@@ -27,7 +27,12 @@ async function createKeyPair(workspace: Workspace, commonName: string, options: 
   return { cert, key, certFile: workspace.write('tls.crt', cert), keyFile: workspace.write('tls.key', key) };
 }
 
-export async function createAuthority(workspace: Workspace, name: string): Promise<Authority> {
+/** Its servers' certificates are good for loopback and for these IP addresses. */
+export async function createAuthority(
+  workspace: Workspace,
+  name: string,
+  addresses: readonly string[] = [],
+): Promise<Authority> {
   const ca = await createKeyPair(workspace, name, {
     extensions: [
       { name: 'basicConstraints', cA: true, critical: true },
@@ -39,10 +44,7 @@ export async function createAuthority(workspace: Workspace, name: string): Promi
     { name: 'extKeyUsage', serverAuth: true, clientAuth: true },
     {
       name: 'subjectAltName',
-      altNames: [
-        { type: 2, value: 'localhost' },
-        { type: 7, ip: LOOPBACK },
-      ],
+      altNames: [{ type: 2, value: 'localhost' }, ...[LOOPBACK, ...addresses].map((ip) => ({ type: 7 as const, ip }))],
     },
   ];
   return { ...ca, issue: (commonName) => createKeyPair(workspace, commonName, { ca, extensions }) };

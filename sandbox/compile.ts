@@ -1,37 +1,24 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { getPriority, homedir } from 'node:os';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { getPriority } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { exclusiveWorkspace } from './process/build-lock.ts';
-import { requireProgram } from './process/require-program.ts';
+import { isOnPath, requireProgram } from './process/require-program.ts';
 import type { Workspace } from './process/workspace.ts';
+import { cacheFolder, makeOnce, say } from './programs/cache.ts';
 import { repositoryPath } from './repository.ts';
 
-/** In the order in which the tests need them. */
+/** In the order in which the long suite needs them. */
 const PROGRAMS = {
-  'control-plane': { contents: 'etcd, the Kubernetes control plane, kubectl and Helm', minutes: 10 },
   'metrics-server': { contents: 'metrics-server', minutes: 3 },
-  'control-plane-1.30': { contents: 'the Kubernetes 1.30 control plane', minutes: 6 },
+  'control-plane': { contents: 'etcd, the Kubernetes control plane, kubectl and Helm', minutes: 10 },
 } as const;
 
 type Program = keyof typeof PROGRAMS;
 
-/** The program with each release's API server and controller manager. The newest also has etcd, kubectl and Helm. */
-const RELEASES: Readonly<Record<string, Program>> = { '1.37': 'control-plane', '1.30': 'control-plane-1.30' };
-
-const INSTALL_GO =
-  'The sandbox compiles a Kubernetes control plane from Go modules: install Go 1.26 or later (https://go.dev/doc/install). `npm run test:unit` works without it.';
 const REPORT_EVERY_MS = 15_000;
 
-const say = (line: string): boolean => process.stderr.write(`${line}\n`);
 const sourceOf = (program: Program, file = ''): string => repositoryPath(`sandbox/go/${program}/${file}`);
-
-function cacheFolder(): string {
-  const usual = join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
-  const chosen = process.env.XDG_CACHE_HOME;
-  return join(chosen?.startsWith('/') ? chosen : usual, 'depas');
-}
 
 /** Without a stamp, the API server calls itself v0.0.0. */
 function buildFlags(program: Program): string[] {
@@ -57,7 +44,7 @@ function passOnNiceness(pid: number | undefined): void {
   }
 }
 
-async function build(workspace: Workspace, program: Program, binary: string): Promise<void> {
+async function build(workspace: Workspace, program: Program): Promise<string> {
   const env = { ...process.env, CGO_ENABLED: '0', GOGC: '400', GOWORK: 'off', GOTMPDIR: workspace.folder };
   const options = { cwd: sourceOf(program), env };
   const startMs = performance.now();
@@ -66,8 +53,8 @@ async function build(workspace: Workspace, program: Program, binary: string): Pr
   const reporter = setInterval(() => say(`  ${elapsed()}: ${stage}`), REPORT_EVERY_MS);
   try {
     const packages = (await workspace.run('go', ['list', '-deps', '.'], options)).stdout.trim().split('\n');
-    const unfinished = workspace.path(program);
-    const go = workspace.spawn('go', ['build', '-v', ...buildFlags(program), '-o', unfinished, '.'], options);
+    const binary = workspace.path(program);
+    const go = workspace.spawn('go', ['build', '-v', ...buildFlags(program), '-o', binary, '.'], options);
     passOnNiceness(go.process.pid);
     let compiled = 0;
     stage = 'compiling';
@@ -75,8 +62,8 @@ async function build(workspace: Workspace, program: Program, binary: string): Pr
       stage = name === packages.at(-1) ? 'linking' : `compiled ${++compiled} of at most ${packages.length} packages`;
     });
     if ((await go.exited).status !== 0) throw new Error(`Go could not compile ${program}:\n${go.lastOutput}`);
-    renameSync(unfinished, binary);
     say(`  ${elapsed()}: done`);
+    return binary;
   } finally {
     clearInterval(reporter);
   }
@@ -86,32 +73,17 @@ async function build(workspace: Workspace, program: Program, binary: string): Pr
 export async function compile(program: Program): Promise<string> {
   const binary = cachedPath(program);
   if (existsSync(binary)) return binary;
-  requireProgram('go', INSTALL_GO);
   const { contents, minutes } = PROGRAMS[program];
+  requireProgram('go', `To compile ${contents}, install Go 1.26 or later (https://go.dev/doc/install).`);
   say(
     `Compiling ${contents} into ${cacheFolder()}.\nThis happens once, and takes about ${minutes} minutes on two cores.`,
   );
-  mkdirSync(cacheFolder(), { recursive: true });
-  let waits = 0;
-  const workspace = await exclusiveWorkspace(`${binary}.building`, () => {
-    if (waits++ === 0) say('  waiting for another process that is compiling it');
-  });
-  try {
-    if (!existsSync(binary)) await build(workspace, program, binary);
-  } finally {
-    await workspace.close();
-  }
+  await makeOnce(binary, (workspace) => build(workspace, program));
   return binary;
 }
 
+export const canCompile = (program: Program): boolean => existsSync(cachedPath(program)) || isOnPath('go');
+
 export async function compileAll(): Promise<void> {
   for (const program of Object.keys(PROGRAMS) as Program[]) await compile(program);
-}
-
-/** The path of the API server and controller manager of the release that DEPAS_KUBERNETES names, or of the newest. */
-export async function compileKubernetes(): Promise<string> {
-  const release = process.env.DEPAS_KUBERNETES;
-  const program = release ? RELEASES[release] : 'control-plane';
-  if (program !== undefined) return compile(program);
-  throw new Error(`DEPAS_KUBERNETES is "${release ?? ''}": the sandbox has ${Object.keys(RELEASES).join(' and ')}.`);
 }

@@ -1,3 +1,4 @@
+import { delimiter, join } from 'node:path';
 import { ignoreStatus, type Api } from './api.ts';
 import type { Authority } from './certificates.ts';
 import { AuditLog } from './control-plane/audit.ts';
@@ -79,6 +80,13 @@ export class Sandbox {
     return this.#runClient('helm', args, options);
   }
 
+  /** Runs a script as the administrator, with kubectl and helm on the PATH. It ends at the first command that fails. */
+  shell(script: string, options: RunOptions = {}): Promise<Output> {
+    const PATH = [this.controlPlane.programs, process.env.PATH].join(delimiter);
+    const env = { KUBECONFIG: this.kubeconfig, PATH, ...options.env };
+    return this.workspace.run('sh', ['-ec', script], { cwd: repositoryPath(''), ...options, env });
+  }
+
   /** Creates a namespace, unless it exists, in which pods can be made at once. */
   async createNamespace(name: string, labels: Labels = {}): Promise<void> {
     await this.api.post('/api/v1/namespaces', { metadata: { name, labels } }).catch(ignoreStatus(409));
@@ -120,7 +128,7 @@ export class Sandbox {
   }
 
   #runClient(name: string, args: readonly string[], options: RunOptions = {}): Promise<Output> {
-    return this.workspace.run(this.controlPlane.binary, [name, ...args], {
+    return this.workspace.run(join(this.controlPlane.programs, name), args, {
       name: [name, ...args].join(' '),
       cwd: repositoryPath(''),
       ...options,

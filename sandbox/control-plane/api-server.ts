@@ -1,4 +1,5 @@
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { join } from 'node:path';
 import { Api } from '../api.ts';
 import { createAuthority, type Authority } from '../certificates.ts';
 import type { Child } from '../process/child.ts';
@@ -7,8 +8,6 @@ import type { Workspace } from '../process/workspace.ts';
 import { USERS, type User } from './users.ts';
 
 export interface ApiServer {
-  /** It has the controller manager of the same release too. */
-  readonly binary: string;
   readonly url: string;
   tokenOf(user: User): string;
   connect(token: string): Api;
@@ -50,7 +49,7 @@ async function frontProxyFlags(workspace: Workspace): Promise<string[]> {
 
 export async function startApiServer(
   workspace: Workspace,
-  binary: string,
+  programs: string,
   authority: Authority,
   extraFlags: readonly string[],
 ): Promise<ApiServer> {
@@ -76,15 +75,13 @@ export async function startApiServer(
     const admin = connect(tokens[USERS.admin]);
 
     async function start(): Promise<Child> {
-      const args = ['kube-apiserver', `--secure-port=${port}`, ...flags];
-      const child = workspace.spawn(binary, args, { name: 'kube-apiserver' });
+      const child = workspace.spawn(join(programs, 'kube-apiserver'), [`--secure-port=${port}`, ...flags]);
       await child.waitFor(() => admin.get('/readyz'), { timeoutSeconds: 180 });
       return child;
     }
 
     let running = await start();
     return {
-      binary,
       url,
       connect,
       tokenOf: (user) => tokens[user],

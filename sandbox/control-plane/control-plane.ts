@@ -1,8 +1,9 @@
+import { join } from 'node:path';
 import type { Api } from '../api.ts';
 import { createAuthority, type Authority } from '../certificates.ts';
-import { compile, compileKubernetes } from '../compile.ts';
 import type { Child } from '../process/child.ts';
 import type { Workspace } from '../process/workspace.ts';
+import { sandboxPrograms } from '../programs/programs.ts';
 import { startApiServer, type ApiServer } from './api-server.ts';
 import { startEtcd, type Etcd } from './etcd.ts';
 import { USERS, type User } from './users.ts';
@@ -20,20 +21,24 @@ export type Credentials = Readonly<Record<string, unknown>>;
 export class ControlPlane {
   private constructor(
     readonly workspace: Workspace,
-    /** Has etcd, kubectl and Helm. */
-    readonly binary: string,
+    /** The folder of its programs, with kubectl and Helm. */
+    readonly programs: string,
     readonly authority: Authority,
     readonly etcd: Etcd,
     readonly apiServer: ApiServer,
   ) {}
 
-  static async start(workspace: Workspace, apiServerFlags: readonly string[]): Promise<ControlPlane> {
-    const kubernetes = await compileKubernetes();
-    const binary = await compile('control-plane');
-    const authority = await createAuthority(workspace, 'sandbox-ca');
-    const etcd = await startEtcd(workspace, binary, authority);
-    const apiServer = await startApiServer(workspace, kubernetes, authority, [...etcd.clientFlags, ...apiServerFlags]);
-    return new ControlPlane(workspace, binary, authority, etcd, apiServer);
+  /** `addresses` are further IP addresses at which clients reach it. */
+  static async start(
+    workspace: Workspace,
+    apiServerFlags: readonly string[],
+    addresses: readonly string[] = [],
+  ): Promise<ControlPlane> {
+    const programs = await sandboxPrograms();
+    const authority = await createAuthority(workspace, 'sandbox-ca', addresses);
+    const etcd = await startEtcd(workspace, programs, authority);
+    const apiServer = await startApiServer(workspace, programs, authority, [...etcd.clientFlags, ...apiServerFlags]);
+    return new ControlPlane(workspace, programs, authority, etcd, apiServer);
   }
 
   connectAs(user: User): Api {
@@ -73,8 +78,7 @@ export class ControlPlane {
   }
 
   startControllerManager(user: User, flags: readonly string[]): Child {
-    const name = 'kube-controller-manager';
     const common = [`--kubeconfig=${this.kubeconfigOf(user)}`, '--secure-port=0', '--leader-elect=false'];
-    return this.workspace.spawn(this.apiServer.binary, [name, ...common, ...flags], { name });
+    return this.workspace.spawn(join(this.programs, 'kube-controller-manager'), [...common, ...flags]);
   }
 }

@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import { Api } from '../api.ts';
 import type { Authority, KeyPair } from '../certificates.ts';
 import { LOOPBACK, onFreePort } from '../process/ports.ts';
 import type { Workspace } from '../process/workspace.ts';
+import { minorVersionOf } from '../programs/programs.ts';
 
 export interface Etcd {
   /** What an API server needs to use it. */
@@ -20,8 +22,17 @@ function tlsFlags(prefix: string, authority: Authority, { certFile, keyFile }: K
   ];
 }
 
-export async function startEtcd(workspace: Workspace, binary: string, authority: Authority): Promise<Etcd> {
+/**
+ * The API server cannot ask an old etcd how far a watch has come. Unless etcd tells it unasked, a request that must be
+ * up to date fails with "Too large resource version".
+ */
+async function progressFlags(programs: string): Promise<string[]> {
+  return (await minorVersionOf(programs, 'etcd')) < 6 ? ['--experimental-watch-progress-notify-interval=1s'] : [];
+}
+
+export async function startEtcd(workspace: Workspace, programs: string, authority: Authority): Promise<Etcd> {
   const pair = await authority.issue('etcd');
+  const progress = await progressFlags(programs);
 
   async function start(port: number, peerPort: number): Promise<Etcd> {
     const url = `https://${LOOPBACK}:${port}`;
@@ -35,10 +46,11 @@ export async function startEtcd(workspace: Workspace, binary: string, authority:
       `--initial-cluster=default=${peerUrl}`,
       ...tlsFlags('', authority, pair),
       ...tlsFlags('peer-', authority, pair),
+      ...progress,
       '--unsafe-no-fsync',
       '--log-level=error',
     ];
-    const child = workspace.spawn(binary, ['etcd', ...flags], { name: 'etcd' });
+    const child = workspace.spawn(join(programs, 'etcd'), flags);
     const tls = { ca: authority.cert, cert: pair.cert, key: pair.key };
     const api = new Api({ url, tls, closing: workspace.closing });
     await child.waitFor(() => api.get('/health'));

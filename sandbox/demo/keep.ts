@@ -6,6 +6,7 @@ import { createInterface } from 'node:readline';
 import type { StoredScaler } from '../../src/api/scaler.ts';
 import { follow } from '../follow.ts';
 import { scalersPath } from '../manifests.ts';
+import { quoted, shellScript } from '../process/shell-script.ts';
 import { repositoryPath } from '../repository.ts';
 import type { Board } from './board.ts';
 import { WEB } from './cluster.ts';
@@ -13,16 +14,18 @@ import type { RealCluster } from './real.ts';
 
 const MAX_DEMAND_CORES = 10_000;
 
-const quoted = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
-
 /** A folder with kubectl, helm and depas. The first two keep their cache there, not in the user's home. */
 function installCommands({ workspace, controlPlane }: RealCluster['sandbox']): string {
   const folder = dirname(workspace.path('kubectl'));
-  const client = ['env', `KUBECACHEDIR=${join(folder, 'cache')}`, controlPlane.binary];
+  const client = (name: string): string[] => [
+    'env',
+    `KUBECACHEDIR=${join(folder, 'cache')}`,
+    join(controlPlane.programs, name),
+  ];
   const depas = [process.execPath, repositoryPath('dist/depas.js')];
-  const commands = { kubectl: [...client, 'kubectl'], helm: [...client, 'helm'], depas, 'kubectl-depas': depas };
+  const commands = { kubectl: client('kubectl'), helm: client('helm'), depas, 'kubectl-depas': depas };
   for (const [name, words] of Object.entries(commands)) {
-    writeFileSync(join(folder, name), `#!/bin/sh\nexec ${words.map(quoted).join(' ')} "$@"\n`, { mode: 0o700 });
+    writeFileSync(join(folder, name), shellScript(words), { mode: 0o700 });
   }
   return folder;
 }

@@ -14,7 +14,7 @@ async function playEmbedded(): Promise<void> {
   const cluster = openEmbedded();
   await play(cluster, board).finally(() => cluster.stop());
   board.write(`
-  npm run demo -- --real    the same on a real control plane, beside the real HPA (needs Go)
+  npm run demo -- --real    the same on a real control plane, beside the real HPA (needs micromamba, conda or Go)
   npm run demo -- --keep    that, and then the cluster stays up for you, with kubectl and helm
 `);
 }
@@ -39,7 +39,7 @@ async function playReal(stayUp: boolean): Promise<void> {
 try {
   await new Command('npm run demo --')
     .description('Run the operator on a pretend fleet, and show each decision.')
-    .option('--real', 'use a real control plane, which Go compiles on first use')
+    .option('--real', 'use a real control plane, which is installed or compiled on first use')
     .option('--keep', 'the same, and stay up afterwards for kubectl and helm')
     .action(({ real, keep = false }: { real?: boolean; keep?: boolean }) =>
       real || keep ? playReal(keep) : playEmbedded(),

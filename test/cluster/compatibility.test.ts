@@ -5,6 +5,7 @@ import { parseSpec } from '../../src/api/parse-spec.ts';
 import { GOOD_SPEC } from '../api/bad-specs.ts';
 import { examplesIn } from '../deploy/examples.ts';
 import { useCluster } from '../support/cluster.ts';
+import { KUBERNETES_MINOR } from '../support/kubernetes-release.ts';
 
 const cluster = useCluster();
 
@@ -14,7 +15,8 @@ const apply = (namespace, manifest, flags) =>
 
 test('the API server is of the release that was asked for', async () => {
   const { major, minor } = await cluster.sandbox.api.get('/version');
-  expect(`${major}.${minor}`).toBe(process.env.DEPAS_KUBERNETES || '1.37');
+  const asked = process.env.DEPAS_KUBERNETES;
+  expect(`${major}.${minor}`).toBe(/^1\.\d+$/.test(asked) ? asked : `1.${KUBERNETES_MINOR}`);
 });
 
 test.each([
@@ -48,11 +50,9 @@ test.concurrent.each([
   await cluster.sandbox.api.patch(`${workloadsPath(namespace.name)}/web/scale`, { spec: { replicas: 9 } });
   expect(await sync('web', 6)).toBe(6);
 
-  const { workspace, controlPlane, kubeconfig } = cluster.sandbox;
   const [step] = examplesIn('docs/gitops.md', beginning);
-  const script = `kubectl() { "$0" kubectl --namespace=${namespace.name} "$@"; }\n${step}`;
-  const env = { KUBECONFIG: kubeconfig, KUBE_EDITOR: 'sed -i.bak /replicas:/d', PATH: process.env.PATH };
-  await workspace.run('sh', ['-c', script, controlPlane.binary], { env });
+  const script = `kubectl() { command kubectl --namespace=${namespace.name} "$@"; }\n${step}`;
+  await cluster.sandbox.shell(script, { env: { KUBE_EDITOR: 'sed -i.bak /replicas:/d' } });
   expect([await sync('web', undefined), await sync('careless', undefined)]).toEqual([6, 1]);
 });
 

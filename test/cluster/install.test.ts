@@ -103,10 +103,8 @@ describe('the admission policy', () => {
   });
 
   test("refuses the manual's check", async () => {
-    const { workspace, controlPlane, kubeconfig } = cluster.sandbox;
     const [check] = examplesIn('docs/security.md', 'echo');
-    const script = `kubectl() { "$0" kubectl "$@"; }\n${check.replace('POD', 'full')}`;
-    const run = workspace.run('sh', ['-c', script, controlPlane.binary], { env: { KUBECONFIG: kubeconfig } });
+    const run = cluster.sandbox.shell(check.replace('POD', 'full'));
     await expect(run).rejects.toThrow("The depas operator may not change a pod's labels");
   });
 

@@ -1,8 +1,8 @@
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { compile } from '../../sandbox/compile.ts';
 import { Workspace } from '../../sandbox/process/workspace.ts';
+import { sandboxPrograms } from '../../sandbox/programs/programs.ts';
 import { repositoryPath } from '../../sandbox/repository.ts';
 import { eventually } from '../support/eventually.ts';
 
@@ -17,11 +17,10 @@ async function runDemo(args: string[] = [], env: NodeJS.ProcessEnv = {}) {
   const [home, temporary] = [workspace.path('home'), workspace.path('tmp')];
   for (const folder of [join(home, '.kube'), temporary]) mkdirSync(folder, { recursive: true });
   writeFileSync(join(home, '.kube/config'), '{ not a kubeconfig');
-  const cache = env.XDG_CACHE_HOME ?? join(await compile('control-plane'), '../..');
   const child = workspace.spawn(process.execPath, ['--import', 'tsx', 'sandbox/demo/main.ts', ...args], {
     name: 'the demo',
     cwd: repositoryPath(''),
-    env: { HOME: home, TMPDIR: temporary, XDG_CACHE_HOME: cache, TSX_DISABLE_CACHE: '1', ...env },
+    env: { HOME: home, TMPDIR: temporary, DEPAS_KUBERNETES: await sandboxPrograms(), TSX_DISABLE_CACHE: '1', ...env },
   });
   let output = '';
   child.process.stdout.setEncoding('utf8').on('data', (text: string) => (output += text));
@@ -44,10 +43,10 @@ async function runDemo(args: string[] = [], env: NodeJS.ProcessEnv = {}) {
 
 const NOTHING = { processes: [], files: [] };
 
-/** Nothing is compiled, and the path has only the `rm` that cleaning up needs. */
-const withoutGo = () => ({
+/** Nothing is installed or compiled, and the path has only the `rm` that cleaning up needs. */
+const nodeAlone = () => ({
   PATH: dirname(workspace.write('rm', '#!/bin/sh\nexec /bin/rm "$@"\n', 0o700)),
-  XDG_CACHE_HOME: workspace.folder,
+  DEPAS_KUBERNETES: '',
 });
 
 function expectTheStory(output: string) {
@@ -66,7 +65,7 @@ function expectTheStory(output: string) {
 }
 
 test.each([
-  ['with Node alone', [], withoutGo, /a small API server inside this\sprocess/],
+  ['with Node alone', [], nodeAlone, /a small API server inside this\sprocess/],
   [
     'on a real control plane, where the HPA drops the idle pods',
     ['--real'],
@@ -128,8 +127,8 @@ test.each([
   await eventually(async () => expect(await demo.remains()).toEqual(NOTHING));
 });
 
-test('without Go, --real says what to install', async () => {
-  const demo = await runDemo(['--real'], withoutGo());
+test('with Node alone, --real says what to install', async () => {
+  const demo = await runDemo(['--real'], nodeAlone());
   expect((await demo.child.exited).status).toBe(1);
-  expect(demo.child.lastOutput).toContain('install Go');
+  expect(demo.child.lastOutput).toMatch(/micromamba[^]*DEPAS_KUBERNETES[^]*install Go/);
 });

@@ -259,7 +259,7 @@ describe('a release for the whole cluster', () => {
   });
 
   test("has its CRD upgraded by the manual's step, not by Helm", async () => {
-    const { api, workspace, controlPlane, kubeconfig } = cluster.sandbox;
+    const { api } = cluster.sandbox;
     const fields = ({ spec }) => spec.versions[0].schema.openAPIV3Schema.properties.spec.properties;
     const older = load(readFileSync('crds/depasscalers.depas.io.yaml', 'utf8'));
     delete fields(older).warmUpSeconds;
@@ -270,9 +270,7 @@ describe('a release for the whole cluster', () => {
     expect(fields(await api.get(CRD))).not.toHaveProperty('warmUpSeconds');
 
     const [step] = examplesIn('docs/installing.md', 'kubectl apply --server-side');
-    const script = `kubectl() { "$0" kubectl "$@"; }\nhelm() { "$0" helm "$@"; }\n${step}`;
-    const options = { cwd: repositoryPath(''), env: { KUBECONFIG: kubeconfig } };
-    await workspace.run('sh', ['-ec', script, controlPlane.binary], options);
+    await cluster.sandbox.shell(step);
     expect(fields(await api.get(CRD))).toHaveProperty('warmUpSeconds');
     await uninstall(account);
   });
