@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-const BENCHMARKS = ['tuner', 'simulator', 'peers', 'traces', 'budget', 'handover', 'cluster', 'scrape'];
+const BENCHMARKS = ['tuner', 'simulator', 'peers', 'traces', 'budget', 'hunt', 'handover', 'cluster', 'scrape'];
 
 const [name, ...args] = process.argv.slice(2);
 if (name !== undefined && !BENCHMARKS.includes(name)) {

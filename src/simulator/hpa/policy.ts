@@ -2,6 +2,7 @@
 import { MAX_POLICY_PERIOD_SECONDS, type Change } from '../../decision/history.ts';
 import type { RatePolicy } from '../../decision/settings.ts';
 import type { Policy } from '../policy.ts';
+import { readingOf } from './census.ts';
 import { propose } from './proposal.ts';
 import { DEFAULT_HPA_BEHAVIOR, type HpaBehavior, type HpaSettings } from './settings.ts';
 
@@ -14,9 +15,7 @@ interface Memory {
 }
 
 export function hpaPolicy(settings: HpaSettings): Policy {
-  const { desiredLoad, minReplicas, maxReplicas, tolerance, behavior } = settings;
-  const { scaleUp, scaleDown } = behavior ?? DEFAULT_HPA_BEHAVIOR;
-  const longestWindowMs = Math.max(scaleUp.stabilizationWindowSeconds, scaleDown.stabilizationWindowSeconds) * 1000;
+  const { desiredLoad, minReplicas, maxReplicas, tolerance } = settings;
   const band = { bandLow: desiredLoad * (1 - tolerance.down), bandHigh: desiredLoad * (1 + tolerance.up) };
   return {
     desiredLoad,
@@ -24,23 +23,36 @@ export function hpaPolicy(settings: HpaSettings): Policy {
     maxReplicas,
     periodSeconds: SYNC_PERIOD_SECONDS,
     start() {
-      const memory: Memory = { proposals: [], changes: [] };
+      const pass = hpaPasses(settings);
       return (view) => {
-        const { nowMs, replicas: from } = view;
-        // The controller takes the count that it first finds for a proposal, so that a restart brings no shrink.
-        if (memory.proposals.length === 0) memory.proposals.push({ timeMs: nowMs, replicas: from });
-        const proposal = propose(settings, view);
-        if (proposal === undefined) return { replicas: from, ...band };
-        forget(memory.proposals, nowMs - longestWindowMs);
-        forget(memory.changes, nowMs - MAX_POLICY_PERIOD_SECONDS * 1000);
-        memory.proposals.push({ timeMs: nowMs, replicas: proposal });
-
-        const wanted = behavior === undefined ? plainly(memory, from) : byBehavior(behavior, memory, from, nowMs);
-        const to = Math.min(maxReplicas, Math.max(minReplicas, wanted));
-        if (to !== from) memory.changes.push({ timeMs: nowMs, from, to });
-        return { replicas: to, ...band };
+        const proposal = propose(settings, readingOf(view), view.replicas);
+        return { replicas: pass(view.nowMs, view.replicas, proposal), ...band };
       };
     },
+  };
+}
+
+/** Gives the count after each pass: the proposal, if there is one, through the windows, rate limits and bounds. */
+export function hpaPasses({
+  minReplicas,
+  maxReplicas,
+  behavior,
+}: HpaSettings): (nowMs: number, from: number, proposal: number | undefined) => number {
+  const { scaleUp, scaleDown } = behavior ?? DEFAULT_HPA_BEHAVIOR;
+  const longestWindowMs = Math.max(scaleUp.stabilizationWindowSeconds, scaleDown.stabilizationWindowSeconds) * 1000;
+  const memory: Memory = { proposals: [], changes: [] };
+  return (nowMs, from, proposal) => {
+    // The controller takes the count that it first finds for a proposal, so that a restart brings no shrink.
+    if (memory.proposals.length === 0) memory.proposals.push({ timeMs: nowMs, replicas: from });
+    if (proposal === undefined) return from;
+    forget(memory.proposals, nowMs - longestWindowMs);
+    forget(memory.changes, nowMs - MAX_POLICY_PERIOD_SECONDS * 1000);
+    memory.proposals.push({ timeMs: nowMs, replicas: proposal });
+
+    const wanted = behavior === undefined ? plainly(memory, from) : byBehavior(behavior, memory, from, nowMs);
+    const to = Math.min(maxReplicas, Math.max(minReplicas, wanted));
+    if (to !== from) memory.changes.push({ timeMs: nowMs, from, to });
+    return to;
   };
 }
 

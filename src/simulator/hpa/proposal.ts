@@ -1,48 +1,61 @@
-/** The count that the HPA's replica calculator proposes from one metric. */
-import type { MetricSamples } from '../../decision/samples.ts';
-import type { View } from '../policy.ts';
+/** The count that the HPA's replica calculator proposes. */
 import type { HpaSettings } from './settings.ts';
 
-/** Undefined where no pod has a sample, which fails the pass. */
-export function propose(settings: HpaSettings, view: View): number | undefined {
-  const { metric, replicas } = view;
-  if (metric.kind === 'perPod') return proposeFromPods(settings, view, metric);
-  const asked = metric.sample.load / settings.desiredLoad;
-  return replicas > 0 && isTolerated(settings, asked / replicas) ? replicas : roundUp(asked);
+/** A per-pod metric. `work` is the sum of the counted pods' loads. */
+export interface Census {
+  readonly kind: 'pods';
+  readonly work: number;
+  readonly counted: number;
+  readonly unready: number;
+  readonly missing: number;
 }
 
-function proposeFromPods(
-  settings: HpaSettings,
-  { pods, replicas }: View,
-  { samples, isCpu }: Extract<MetricSamples, { kind: 'perPod' }>,
-): number | undefined {
-  let counted = 0;
-  let work = 0;
-  for (let index = 0; index < samples.length; index++) {
-    const sample = samples[index];
-    // The CPU of a pod that became Ready during the window is set aside.
-    if (sample === undefined || (isCpu && sample.timeMs - sample.windowMs < (pods[index]?.sinceMs ?? 0))) continue;
-    counted++;
-    work += sample.load;
-  }
+/** An Object or External metric has one value. `pods` is `status.replicas` for an AverageValue, and those Ready for a Value. */
+export type Reading =
+  Census | { readonly kind: 'AverageValue' | 'Value'; readonly load: number; readonly pods: number };
+
+export type Aim = Pick<HpaSettings, 'desiredLoad' | 'targetType' | 'tolerance'>;
+
+/** Undefined where no pod is counted, which fails the metric. */
+export function propose(aim: Aim, reading: Reading, replicas: number): number | undefined {
+  if (reading.kind === 'pods') return proposeFromPods(aim, reading, replicas);
+  const { kind, load, pods } = reading;
+  const ratio = load / aim.desiredLoad;
+  if (replicas === 0) return roundUp(ratio);
+  if (kind === 'Value') return isTolerated(aim, ratio) ? replicas : roundUp(ratio * pods);
+  // So a rollout's extra pods can become replicas.
+  return isTolerated(aim, ratio / pods) ? pods : roundUp(ratio);
+}
+
+/** The highest proposal wins. While a metric fails, one that would shrink the fleet fails the pass. */
+export function highestOf(proposals: readonly (number | undefined)[], replicas: number): number | undefined {
+  const highest = Math.max(...proposals.map((proposal) => proposal ?? -1));
+  return proposals.includes(undefined) && highest < replicas ? undefined : highest;
+}
+
+function proposeFromPods(aim: Aim, { work, counted, unready, missing }: Census, replicas: number): number | undefined {
   if (counted === 0) return undefined;
-
-  const ratio = usageRatio(settings, work, counted);
-  // For growing, a pod that was not counted is idle. For shrinking it is left out, unless it serves and only lacks
-  // its first sample of a metric other than CPU: then it is taken to be at the target.
-  const assumed = ratio > 1 ? replicas - counted : isCpu ? 0 : pods.length - counted;
-  const assumedWork = ratio > 1 ? 0 : assumed * settings.desiredLoad;
-  const cautious = usageRatio(settings, work + assumedWork, counted + assumed);
-  const holds = isTolerated(settings, cautious) || cautious > 1 !== ratio > 1;
-  return holds ? replicas : roundUp(cautious * (counted + assumed));
+  const ratio = usageRatio(aim, work, counted);
+  if (ratio === 1) return replicas;
+  // For growing, a pod that was not counted is idle. For shrinking, an unready pod is left out, and one with no sample
+  // is at the target, or at its whole request if that is more and the target is a utilization.
+  const grows = ratio > 1;
+  const assumed = grows ? unready + missing : missing;
+  const assumedLoad = grows ? 0 : Math.max(aim.desiredLoad, aim.targetType === 'Utilization' ? 1 : 0);
+  const cautious = usageRatio(aim, work + assumed * assumedLoad, counted + assumed);
+  if (isTolerated(aim, cautious) || cautious > 1 !== grows) return replicas;
+  const proposal = roundUp(cautious * (counted + assumed));
+  // Only where it has assumed something does the controller check that the count moves the way the load points.
+  if (assumed === 0) return proposal;
+  return grows ? Math.max(replicas, proposal) : Math.min(replicas, proposal);
 }
 
-function usageRatio({ targetType, desiredLoad }: HpaSettings, work: number, pods: number): number {
+function usageRatio({ targetType, desiredLoad }: Aim, work: number, pods: number): number {
   if (targetType === 'AverageValue') return work / pods / desiredLoad;
   return Math.floor((100 * work) / pods + ROUNDING_ERROR) / Math.round(100 * desiredLoad);
 }
 
-function isTolerated({ tolerance }: HpaSettings, ratio: number): boolean {
+function isTolerated({ tolerance }: Aim, ratio: number): boolean {
   return 1 - tolerance.down <= ratio && ratio <= 1 + tolerance.up;
 }
 
