@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { MAX_STARTUP_SECONDS, VISIBLE_SHARE } from '../decision/target/budget.ts';
 import { behaviorSpec } from './behavior-spec.ts';
-import { isPerPod, metricSpec } from './metric-spec.ts';
+import { isPerPod, metricSpec, WAKING_METRIC } from './metric-spec.ts';
 import { apiVersion, desiredLoad, MAX_REPLICAS, pathSegment, whole, withRules, type Rule } from './rules.ts';
 import { schedulesSpec } from './schedule/window-spec.ts';
 
@@ -71,7 +71,7 @@ const fields = z.object({
     .describe('What to scale: a Deployment, StatefulSet, ReplicaSet or anything else with /scale, in this namespace.'),
   minReplicas: whole(0, MAX_REPLICAS)
     .default(1)
-    .describe('The fewest replicas. 0 needs an Object, External or Prometheus metric, which can wake the fleet.'),
+    .describe(`The fewest replicas. 0 needs ${WAKING_METRIC.words}, which can wake the fleet.`),
   maxReplicas: whole(1, MAX_REPLICAS).describe('The most replicas.'),
   schedules: schedulesSpec
     .optional()
@@ -178,17 +178,16 @@ export const scalerSpec = withRules(
     field: 'minReplicas',
   },
   {
-    cel: "self.minReplicas > 0 || self.metrics.exists(m, m.type in ['Object', 'External', 'Prometheus'])",
+    cel: `self.minReplicas > 0 || ${WAKING_METRIC.cel}`,
     holds: (self) => self.minReplicas > 0 || !self.metrics.every(isPerPod),
-    message: 'with no pods there is nothing to measure: add an Object, External or Prometheus metric, or write 1',
+    message: `with no pods there is nothing to measure: add ${WAKING_METRIC.words}, or write 1`,
     field: 'minReplicas',
   },
   {
-    cel: "!has(self.schedules) || self.metrics.exists(m, m.type in ['Object', 'External', 'Prometheus']) || self.schedules.all(w, !has(w.minReplicas) || w.minReplicas > 0 || (has(w.maxReplicas) && w.maxReplicas == 0))",
+    cel: `!has(self.schedules) || ${WAKING_METRIC.cel} || self.schedules.all(w, !has(w.minReplicas) || w.minReplicas > 0 || (has(w.maxReplicas) && w.maxReplicas == 0))`,
     holds: ({ schedules = [], metrics }) =>
       !metrics.every(isPerPod) || schedules.every((each) => each.minReplicas !== 0 || each.maxReplicas === 0),
-    message:
-      'no metric could wake the target in a window with minReplicas 0: add an Object, External or Prometheus metric, or turn the target off with maxReplicas 0',
+    message: `no metric could wake the target in a window with minReplicas 0: add ${WAKING_METRIC.words}, or turn the target off with maxReplicas 0`,
     field: 'schedules',
   },
   underDesiredLoad('delta'),
