@@ -1,27 +1,33 @@
 /** Writes the fixtures from a built checkout of a release. fixtures/README.md says when and how. */
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { installRbac, OPERATOR_ACCOUNT } from '../../sandbox/install.ts';
 import { startPrometheus } from '../../sandbox/metrics/prometheus.ts';
+import { PodServers } from '../../sandbox/nodes/pod-servers.ts';
 import { startOperator } from '../../sandbox/operator.ts';
 import { startSandbox } from '../../sandbox/sandbox.ts';
 import { eventually } from '../support/eventually.ts';
 import { beforeReply, startFaultProxy } from '../support/fault-proxy.ts';
 import { TestNamespace } from '../support/namespace.ts';
-import { setDemand, SITUATIONS } from './situations.ts';
-import { exportsOf, flagsOf, jsonKeysOf, keysOf, seriesOf } from './surface.ts';
+import { aged, LEARNT_HOURS, ofTarget } from './budget-record.ts';
+import { folderOf } from './releases.ts';
+import { BUDGET_WORK, createTarget, EXPLAINED, setDemand, SITUATIONS } from './situations.ts';
+import { exportsOf, flagsOf, jsonKeysOf, keysOf, missingFrom, seriesOf } from './surface.ts';
 
-const [release] = process.argv.slice(2);
-if (release === undefined) throw new Error('Name the folder of a built release.');
+const [release, commit] = process.argv.slice(2);
+if (commit === undefined) throw new Error('Name the folder of a built release, and its commit.');
+const folder = folderOf(commit);
+const { parseSpec } = await import(`${release}/src/api/parse-spec.ts`);
 const program = `${release}/dist/depas.js`;
 const run = async (args, input) =>
   execFileSync(process.execPath, [program, ...args], { input, encoding: 'utf8', stdio: 'pipe' });
-const save = (name, value) => writeFileSync(`test/release/fixtures/${name}`, `${JSON.stringify(value, null, 2)}\n`);
+const save = (name, value) => writeFileSync(`${folder}/${name}`, `${JSON.stringify(value, null, 2)}\n`);
 
-async function record(cluster, proxy, name, { replicas, demand, spec }) {
+/** Plays a situation, and returns its scaler and the means to read it. */
+async function play(cluster, { proxy, servers }, name, { replicas, demand, spec }) {
   await cluster.sandbox.createNamespace(name);
   const namespace = new TestNamespace(cluster, name);
-  const web = await namespace.workload({ replicas });
+  const web = await createTarget(namespace, servers, replicas);
   setDemand(namespace, web, demand);
   let atWrite;
   const snapshot = async () => ({
@@ -45,41 +51,77 @@ async function record(cluster, proxy, name, { replicas, demand, spec }) {
   await eventually(() => scaler.status(), { until: ({ decisions }) => decisions?.length > 0 });
   await web.waitForPods();
   await scaler.cycles(2);
-  return atWrite ?? snapshot();
+  const taken = atWrite ?? (await snapshot());
+  return { name, web, scaler, snapshot, taken };
+}
+
+/** Makes a budget's numbers a day old, for the release to carry on from. No operator may be running. */
+async function age({ api }, { scaler }) {
+  const record = aged((await scaler.status()).budget.record, BUDGET_WORK);
+  await api.patch(`${scaler.path}/status`, { status: { budget: { record } } });
+  return record;
+}
+
+/** Waits until the release has settled on an aged record, and has written one of its own. */
+async function learnt({ web, scaler, snapshot }, agedRecord) {
+  await eventually(() => scaler.status(), {
+    until: ({ budget }) => budget.observedHours >= LEARNT_HOURS && budget.record !== agedRecord,
+  });
+  await scaler.cycles(10);
+  await web.waitForPods();
+  const taken = await snapshot();
+  const { spec, status } = taken.scaler;
+  const following = parseSpec(spec, 'ignore').spec.metrics.filter(({ desiredLoad }) => desiredLoad === undefined);
+  const learntOn = JSON.stringify(following);
+  if (ofTarget(status.budget.record, status.targetUID, learntOn) !== status.budget.record) {
+    throw new Error("This release's budget records have a format that budget-record.ts does not know.");
+  }
+  return { ...taken, learntOn };
 }
 
 const sandbox = await startSandbox();
 try {
-  copyFileSync(`${release}/crds/depasscalers.depas.io.yaml`, 'test/release/fixtures/crd.yaml');
-  await sandbox.kubectl(['apply', '--server-side', '-f', 'test/release/fixtures/crd.yaml']);
+  mkdirSync(folder);
+  copyFileSync(`${release}/crds/depasscalers.depas.io.yaml`, `${folder}/crd.yaml`);
+  await sandbox.kubectl(['apply', '--server-side', '-f', `${folder}/crd.yaml`]);
   await sandbox.kubectl(['wait', 'crd/depasscalers.depas.io', '--for=condition=Established']);
   await installRbac(sandbox);
   const prometheus = await startPrometheus(sandbox, { targets: {} });
   const proxy = await startFaultProxy(await sandbox.kubeconfigFor(OPERATOR_ACCOUNT));
-  const operator = await startOperator(sandbox, {
-    command: [process.execPath, program],
-    kubeconfig: proxy.kubeconfig,
-    args: ['--prometheus-url', prometheus.url],
-  });
-  const stored = await Promise.all(
-    Object.entries(SITUATIONS).map(async ([name, situation]) => [
-      name,
-      await record({ sandbox, operator }, proxy, name, situation),
-    ]),
+  const servers = await PodServers.start(sandbox.workspace);
+  const start = () =>
+    startOperator(sandbox, {
+      command: [process.execPath, program],
+      kubeconfig: proxy.kubeconfig,
+      args: ['--prometheus-url', prometheus.url, '--scrape-pods'],
+    });
+  const cluster = { sandbox, operator: await start() };
+  const played = await Promise.all(
+    Object.entries(SITUATIONS).map(([name, situation]) => play(cluster, { proxy, servers }, name, situation)),
   );
-  save('scalers.json', Object.fromEntries(stored));
+  const series = seriesOf((await cluster.operator.get('/metrics')).text);
+  await cluster.operator.stop();
 
-  const series = seriesOf((await operator.get('/metrics')).text);
-  await operator.stop();
+  const budgets = played.filter(({ taken }) => taken.scaler.spec.budget);
+  const agedRecords = await Promise.all(budgets.map((each) => age(sandbox, each)));
+  cluster.operator = await start();
+  await Promise.all(budgets.map(async (each, at) => (each.taken = await learnt(each, agedRecords[at]))));
+  save('scalers.json', Object.fromEntries(played.map(({ name, taken }) => [name, taken])));
+  series.push(...missingFrom(series, seriesOf((await cluster.operator.get('/metrics')).text)));
+  await cluster.operator.stop();
   await proxy.stop();
-  // A change that no operator has seen gives the explanation a problem to list.
-  const scaler = ['web', '-n', 'mid-shrink'];
-  await sandbox.kubectl(['patch', 'depas', ...scaler, '--type=merge', '-p', '{"spec":{"maxReplicas":99}}']);
-  const explained = await run(['explain', ...scaler, '-o', 'json', '--kubeconfig', sandbox.kubeconfig]);
+
+  const explained = [];
+  for (const name of EXPLAINED) {
+    // A change that no operator has seen gives the explanation a problem to list.
+    const scaler = ['web', '-n', name];
+    await sandbox.kubectl(['patch', 'depas', ...scaler, '--type=merge', '-p', '{"spec":{"maxReplicas":99}}']);
+    explained.push(JSON.parse(await run(['explain', ...scaler, '-o', 'json', '--kubeconfig', sandbox.kubeconfig])));
+  }
   save('surface.json', {
     flags: await flagsOf(run),
     jsonKeys: await jsonKeysOf(run),
-    explainKeys: keysOf(JSON.parse(explained)),
+    explainKeys: [...new Set(explained.flatMap((each) => keysOf(each)))].sort(),
     exports: exportsOf(release),
     series,
   });

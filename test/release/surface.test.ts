@@ -1,11 +1,13 @@
 /** Additions pass, and removals fail. test/cluster/upgrade.test.ts checks the parts that need a cluster. */
-import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { decide, demandOf, EMPTY_HISTORY, recordChange, seededRandom } from '../../src/index.ts';
 import { depas } from '../support/cli.ts';
+import { releases } from './releases.ts';
 import { crdFactsOf, exportsOf, flagsOf, jsonKeysOf, missingFrom } from './surface.ts';
 
-const released = JSON.parse(readFileSync('test/release/fixtures/surface.json', 'utf8'));
+const RELEASES = releases();
+/** What any release had, of one kind of fact. */
+const released = (kind) => RELEASES.flatMap(({ surface }) => surface[kind]);
 
 async function run(args, stdin) {
   const result = await depas(args, stdin);
@@ -14,20 +16,20 @@ async function run(args, stdin) {
 }
 
 test('every released command takes its flags and their choices', async () => {
-  expect(missingFrom(await flagsOf(run), released.flags)).toEqual([]);
+  expect(missingFrom(await flagsOf(run), released('flags'))).toEqual([]);
 });
 
 test('every released command prints its JSON keys', async () => {
-  expect(missingFrom(await jsonKeysOf(run), released.jsonKeys)).toEqual([]);
+  expect(missingFrom(await jsonKeysOf(run), released('jsonKeys'))).toEqual([]);
 });
 
-test('the CRD keeps the released columns, fields, choices and defaults', () => {
+test.each(RELEASES)('the CRD keeps the columns, fields, choices and defaults of $commit', ({ crd }) => {
   const today = crdFactsOf('crds/depasscalers.depas.io.yaml');
-  expect(missingFrom(today, crdFactsOf('test/release/fixtures/crd.yaml'))).toEqual([]);
+  expect(missingFrom(today, crdFactsOf(crd))).toEqual([]);
 });
 
 test('the library exports the released names', () => {
-  expect(missingFrom(exportsOf('.'), released.exports)).toEqual([]);
+  expect(missingFrom(exportsOf('.'), released('exports'))).toEqual([]);
 });
 
 test('the library decides on arguments that have only the released fields', () => {

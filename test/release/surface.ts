@@ -2,13 +2,16 @@
 import { readFileSync } from 'node:fs';
 import { load } from 'js-yaml';
 import { parsePoints } from '../../sandbox/metrics/exposition.ts';
-import { hpaOf, resource, utilization } from '../convert/fixtures.ts';
+import { cron, hpaOf, prometheus, resource, scaledObjectOf, utilization } from '../convert/fixtures.ts';
 
 /** Runs a command line, and returns its standard output. */
 export type Run = (args: string[], stdin?: string) => Promise<string>;
 
 const TUNE = ['min-delta', 'min-n', 'correctness', 'explore'].map((question) => `tune ${question}`);
-const COMMANDS = ['', 'operator', 'explain', 'from-hpa', 'simulate', 'recommend', ...TUNE];
+const COMMANDS = [
+  ...['', 'operator', 'explain', 'pause', 'resume', 'validate', 'from-hpa', 'from-keda'],
+  ...['simulate', 'recommend', 'completion', 'version', ...TUNE],
+];
 
 const TRACE = Array.from({ length: 30 }, (_, minute) => `${1_900_000_000 + 60 * minute},${10 + minute}\n`).join('');
 const HPA = hpaOf({ metrics: [resource('cpu', utilization(60))] });
@@ -24,6 +27,8 @@ const JSON_RUNS: [string, string?][] = [
   ['recommend --trace - --capacity 1 --max-unserved 0.05', `time,demand\n${TRACE}`],
   ['from-hpa --dry-run', JSON.stringify(HPA)],
   ['from-hpa', JSON.stringify({ apiVersion: 'v1', kind: 'List', items: [HPA, hpaOf({}, { name: 'api' })] })],
+  ['simulate --trace - --capacity 1 --max-unserved 0.01 --score-after 5m --peers 3', `time,demand\n${TRACE}`],
+  ['from-keda', JSON.stringify(scaledObjectOf([prometheus(), cron('0 8 * * 1-5', '30 19 * * 1-5')]))],
 ];
 
 const distinct = (facts: string[]) => [...new Set(facts)].sort();
