@@ -1,4 +1,5 @@
 import { delimiter, join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { ignoreStatus, type Api } from './api.ts';
 import type { Authority } from './certificates.ts';
 import { AuditLog } from './control-plane/audit.ts';
@@ -110,7 +111,11 @@ export class Sandbox {
   async startHpa(flags: readonly string[] = []): Promise<Child> {
     const own = ['--controllers=horizontalpodautoscaling', ...flags];
     const child = this.controlPlane.startControllerManager(USERS.hpa, own);
-    await child.waitFor(() => child.lastOutput.includes('Starting HPA controller'));
+    let started = false;
+    createInterface({ input: child.process.stderr }).on('line', (line) => {
+      started ||= line.includes('Starting HPA controller');
+    });
+    await child.waitFor(() => started);
     return child;
   }
 

@@ -24,12 +24,18 @@ interface Sampling {
 /** A value, a value with its own age or window, or `undefined` for a missing sample. */
 export type Reading = number | (Pick<Sample, 'value'> & Partial<Sample>) | undefined;
 
+/**
+ * Work that is shared evenly among the pods that are Ready and not terminating. It adds up to the same at every moment,
+ * however slowly pods come and go, which a script that divides by its own count of the pods does not.
+ */
+interface SharedWork {
+  readonly total: number | (() => number);
+  /** What a container reads, given its pod's share. */
+  readonly use?: (share: number, container: string) => Reading;
+}
+
 /** The load of a workload's running pods. A plain number goes to a pod's first container, and the others idle. */
-export type PodLoad = Sampling &
-  (
-    | /** Shared evenly among the Ready pods. */ { readonly total: number | (() => number) }
-    | { readonly each: number | ((pod: Pod, container: string) => Reading) }
-  );
+export type PodLoad = Sampling & (SharedWork | { readonly each: number | ((pod: Pod, container: string) => Reading) });
 
 /** One series of an Object or External metric. */
 export type Series = Sampling & { readonly value: number | (() => Reading) };
@@ -64,6 +70,10 @@ export function readerOf(load: PodLoad, pods: readonly Pod[]): (pod: Pod, contai
     return typeof each === 'number' ? (pod, container) => inFirst(pod, container, each) : each;
   }
   const total = typeof load.total === 'number' ? load.total : load.total();
-  const share = total / pods.filter(({ ready }) => ready).length;
-  return (pod, container) => inFirst(pod, container, pod.ready ? share : 0);
+  const works = ({ ready, terminating }: Pod): boolean => ready && !terminating;
+  const workers = pods.filter(works).length;
+  return (pod, container) => {
+    const share = works(pod) ? total / workers : 0;
+    return load.use ? load.use(share, container) : inFirst(pod, container, share);
+  };
 }

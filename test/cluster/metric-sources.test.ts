@@ -35,7 +35,7 @@ const shows = (scaler, ...expected) =>
   );
 
 /** The app's work is shared by the pods, and each other container idles at 5% of a core. */
-const appAt = (web, cores) => ({ each: (_, name) => (name === 'app' ? cores / web.pods.length : 0.05) });
+const appAt = (total) => ({ total, use: (share, name) => (name === 'app' ? share : 0.05) });
 
 describe('sources', () => {
   test.concurrent('every source is read, and each in turn governs the count', async () => {
@@ -218,10 +218,17 @@ describe('containers', () => {
     'a busy container grows the fleet from 4 to 7 or 8, though its idle sidecar has no request',
     async () => {
       const namespace = await cluster.namespace();
-      const web = await namespace.workload({ replicas: 4, podSpec: { containers: [container('proxy'), APP] } });
-      web.setCpu(appAt(web, 3.8));
+      const web = await namespace.workload({
+        replicas: 4,
+        podSpec: { containers: [container('proxy'), APP] },
+        pods: ({ index }) => ({ state: index < 4 ? 'Ready' : 'Pending' }),
+        cpu: appAt(3.8),
+      });
       const scaler = await namespace.scaler({ metrics: [resource({ container: 'app' })] });
-      await web.reaches(7, 8);
+      await web.waitForPods(await web.reaches(7, 8));
+      // The new pods are slow to start, as on a busy machine.
+      await scaler.cycles(2);
+      await web.script({ state: 'Ready' });
       await scaler.cycles(2);
       expect(web.history).toEqual([4, web.replicas]);
     },
@@ -257,7 +264,7 @@ describe('containers', () => {
   ])('%s', async (_, podSpec, load) => {
     const namespace = await cluster.namespace();
     const web = await namespace.workload({ replicas: 1, podSpec });
-    web.setCpu(appAt(web, 0.75));
+    web.setCpu(appAt(0.75));
     await shows(await namespace.scaler(), load);
   });
 

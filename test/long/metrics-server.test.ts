@@ -17,8 +17,7 @@ test(
     const namespace = await cluster.namespace();
     const podSpec = { containers: [container('app', { cpu: '1' }), container('proxy')] };
     const web = await namespace.workload({ replicas: 4, podSpec });
-    const appAt = (cores) => ({ each: (_, name) => (name === 'app' ? cores / web.pods.length : 0.05) });
-    web.setCpu(appAt(4));
+    web.setCpu({ total: 4, use: (share, name) => (name === 'app' ? share : 0.05) });
     const cache = await namespace.workload({ name: 'cache', replicas: 6, cpu: { each: 0.01 } });
     cache.setMetric('memory', { total: 1.5 * 2 ** 30 });
     const scaler = await namespace.scaler({

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { formatPoint, parsePoints } from '../../sandbox/metrics/exposition.ts';
-import { Sampler } from '../../sandbox/metrics/load.ts';
+import { readerOf, Sampler } from '../../sandbox/metrics/load.ts';
 
 function jittered(name: string) {
   const sampler = new Sampler({ jitter: 0.1 }, name);
@@ -31,4 +31,12 @@ test('awkward labels and values survive the text format', () => {
     { name: 'odd', labels: { text: 'a "b" \\n {c} 1\nd', empty: '' }, value: NaN },
   ];
   expect(parsePoints(`# HELP plain 1\n${points.map((point) => formatPoint(point)).join('')}`)).toEqual(points);
+});
+
+test('shared work adds up while pods start and drain', () => {
+  const pod = (ready, terminating) => ({ ready, terminating, containers: ['proxy', 'app'] });
+  const pods = [pod(true, false), pod(true, false), pod(false, false), pod(true, true)];
+  const read = readerOf({ total: 3, use: (share, name) => (name === 'app' ? share : 0.05) }, pods);
+  expect(pods.map((each) => read(each, 'app'))).toEqual([1.5, 1.5, 0, 0]);
+  expect(read(pods[0], 'proxy')).toBe(0.05);
 });
