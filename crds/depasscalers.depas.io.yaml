@@ -1123,6 +1123,16 @@ spec:
                 delta:
                   description: δ, the band's half-width.
                   type: number
+                tolerance:
+                  description: What takes the place of delta on a side for which spec.behavior sets a tolerance.
+                  type: object
+                  properties:
+                    up:
+                      description: Above the desired load, as a share of it.
+                      type: number
+                    down:
+                      description: Below it.
+                      type: number
                 deltaSource:
                   description: 'Where δ came from: Chernoff, MaxDelta, MinDelta, Fixed or Budget.'
                   type: string
@@ -1304,6 +1314,16 @@ spec:
                       delta:
                         description: Half of the band's width at the time.
                         type: number
+                      tolerance:
+                        description: What takes the place of delta on a side for which spec.behavior sets a tolerance.
+                        type: object
+                        properties:
+                          up:
+                            description: Above the desired load, as a share of it.
+                            type: number
+                          down:
+                            description: Below it.
+                            type: number
                       addedByEachPod:
                         description: In a large growth, the pods that each pod added for certain.
                         type: integer
@@ -1346,6 +1366,9 @@ spec:
                           outgrownReplicas:
                             description: The count that the fleet had last outgrown.
                             type: integer
+                          roundsUp:
+                            description: True in a growth, or if a metric was not known to divide among the pods.
+                            type: boolean
                         required:
                           - seed
                           - demandPods

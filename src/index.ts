@@ -6,14 +6,14 @@ export { minDelta, type MinDeltaAnswer, type MinDeltaQuestion } from './tuner/mi
 export { minReplicas, type MinReplicasQuestion } from './tuner/min-n.ts';
 
 export type { Band } from './decision/target/band.ts';
-export { decide } from './decision/decide.ts';
-export type { BudgetOutcome, Decision, HoldReason, Observation, Proposal } from './decision/decision.ts';
-export { demandOf } from './decision/demand.ts';
-export type { Demand, DemandRules, Unusable } from './decision/demand.ts';
+export type { BudgetOutcome, Decision, HoldReason, Proposal } from './decision/decision.ts';
 export type { Draw } from './decision/draws.ts';
-export { EMPTY_HISTORY, recordChange, type Change, type History } from './decision/history.ts';
+export type { Unusable } from './decision/evidence/evidence.ts';
+export { EMPTY_HISTORY, recordChange, type Change } from './decision/history.ts';
 export { seededRandom, type Random } from './decision/random.ts';
-export type { ActivePod, Fleet, MetricSamples, Sample } from './decision/samples.ts';
+export type { ActivePod, MetricSamples, Sample } from './decision/samples.ts';
 export type { Budget, RatePolicy, ScalingRules, Settings } from './decision/settings.ts';
 export { createSettings, type SettingsInput } from './library/create-settings.ts';
+export { decide, type History, type Observation } from './library/decide.ts';
+export { demandOf, type Demand, type DemandRules, type Fleet } from './library/demand.ts';
 export { observeWork, type WorkReading } from './library/observe-work.ts';

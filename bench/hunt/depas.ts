@@ -3,15 +3,13 @@ import { isPerPod, type MetricSpec } from '../../src/api/metric-spec.ts';
 import { settingsAt } from '../../src/api/settings.ts';
 import { scalerSpec } from '../../src/api/spec.ts';
 import { lifeOf, type PodLife, type RawPod } from '../../src/controller/cache/pod.ts';
-import { fleetOf } from '../../src/controller/observe/fleet.ts';
+import { step } from '../../src/controller/decide/step.ts';
+import { activePodsOf } from '../../src/controller/observe/fleet.ts';
 import { hasUnsafeRemovalOrder } from '../../src/controller/observe/removal-order.ts';
-import { afterCount, afterPods, afterWrite } from '../../src/controller/state/memory.ts';
-import { recall } from '../../src/controller/state/record.ts';
+import { afterWrite, newMemory } from '../../src/controller/state/memory.ts';
 import { convertHpa } from '../../src/convert/hpa/convert.ts';
 import { parseHpa } from '../../src/convert/hpa/parse.ts';
-import { decide } from '../../src/decision/decide.ts';
 import type { Decision } from '../../src/decision/decision.ts';
-import { demandOf } from '../../src/decision/demand.ts';
 import { seededRandom } from '../../src/decision/random.ts';
 import type { MetricSamples, Sample } from '../../src/decision/samples.ts';
 import { amountOf, fleetWideKind } from '../../src/metrics/reading.ts';
@@ -31,7 +29,7 @@ export const depas: Contender = (manifest, { seed, cpuLimit }) => {
   const random = seededRandom(seed + 1);
   const watched = new Map<Pod, Watched>();
   let removalsMs: number[] = [];
-  let memory = recall({ observedGeneration: 0 }, 'uid', START_MS);
+  let memory = newMemory('uid', false);
   return {
     onPod(pod, nowMs) {
       const before = watched.get(pod);
@@ -50,28 +48,19 @@ export const depas: Contender = (manifest, { seed, cpuLimit }) => {
       const draining = all.filter(({ deadlineMs = 0 }) => deadlineMs > nowMs);
       const members = { pods, draining, scale: { replicas, statusReplicas: pods.length }, removalsMs };
 
-      memory = afterPods(afterCount(memory, replicas, nowMs).memory, members, nowMs);
-      const fleet = fleetOf(members, memory, nowMs);
-      const demands = spec.metrics.flatMap((metric, index) => {
+      const metrics = spec.metrics.map((metric, index) => {
         const pipeline = pipelines[index];
-        const samples = pipeline && samplesOf(metric, pipeline, fleet.pods, nowMs, cpuLimit);
-        const { desiredLoad = settings.desiredLoad } = metric;
-        const rules = { ...settings, desiredLoad, hasOwnTarget: metric.desiredLoad !== undefined };
-        const demand = samples && demandOf(samples, fleet, rules, nowMs);
-        return demand?.kind === 'measured' ? [demand] : [];
+        const samples = pipeline && samplesOf(metric, pipeline, activePodsOf(members), nowMs, cpuLimit);
+        const { desiredLoad } = metric;
+        return { key: String(index), desiredLoad, isPerPod: isPerPod(metric), samples: samples ?? ('failed' as const) };
       });
-      const observation = {
+      const unsafeRemovalOrder = hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal: 0, rollingOut });
+      const { decision, memory: next } = step(
+        memory,
+        { settings, members, metrics, unsafeRemovalOrder, random },
         nowMs,
-        replicas,
-        demands,
-        failedMetrics: spec.metrics.length - demands.length,
-        unsafeRemovalOrder: hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal: 0, rollingOut }),
-        ownsZero: false,
-        pods: fleet.pods,
-      };
-      const { decision, history } = decide(settings, observation, memory.history, random);
-      memory = { ...memory, history };
-      if (decision.to !== replicas) memory = afterWrite(memory, decision, writtenMs);
+      );
+      memory = decision.to === replicas ? next : afterWrite(next, decision, writtenMs);
       return { replicas: decision.to, reason: () => reasonOf(decision) };
     },
   };

@@ -3,7 +3,7 @@
  * a message can name the object at fault, the place that finds the fault writes it. `{n}` stands for a number.
  */
 import type { HoldReason } from '../decision/decision.ts';
-import type { Doubt } from '../decision/demand.ts';
+import type { Doubt } from '../decision/evidence/evidence.ts';
 import type { Flaw } from '../decision/samples.ts';
 import type { Limit } from '../decision/limits.ts';
 
@@ -88,13 +88,13 @@ export const DOUBTS = {
   PodsDown: 'Some pods are restarting or on a lost node.',
   FailingPods: 'Some pods are failing, and are idle only because they get no work.',
   NoPodServing: 'No pod is serving, and traffic may have stopped for that reason.',
-  NewPods: 'Some pods are still warming up, or are newer than the average.',
+  NewPods: 'Some pods are still warming up, or became Ready only after the samples began.',
   Outlier: 'A few pods report far more than the rest. That counts if it lasts for over a minute.',
   FewReadings: 'The pods have been read for only a few seconds, or there was no time to read them all.',
   DrainingPods: 'Deleted pods are still at work, and their work will come to the others.',
   RemovedPods: 'Some pods have just gone, and their work is in no sample yet.',
   ExtraPods:
-    'More pods are running than the count asks for, as in a rollout or a canary, and all of their memory counts.',
+    'More pods are running than the count asks for, as in a rollout or a canary. The extra ones count against a shrink, and not for growth.',
 } satisfies Record<Exclude<Doubt, HoldReason> | 'NoPodServing', string>;
 
 /** Each follows a "but", and its number is the count that the limit allowed. */

@@ -14,6 +14,14 @@ const condition = z.object({
   observedGeneration: count.optional().describe('The generation that the condition describes.'),
 });
 
+const tolerance = z
+  .object({
+    up: z.number().optional().describe('Above the desired load, as a share of it.'),
+    down: z.number().optional().describe('Below it.'),
+  })
+  .optional()
+  .describe('What takes the place of delta on a side for which spec.behavior sets a tolerance.');
+
 const decision = z.object({
   time: time.describe('When it was made.'),
   from: count.describe('The count before.'),
@@ -25,6 +33,7 @@ const decision = z.object({
   load: z.number().optional().describe('The load that was acted on, after stabilization.'),
   desiredLoad: z.number().optional().describe('The desired load at the time.'),
   delta: z.number().optional().describe("Half of the band's width at the time."),
+  tolerance,
   addedByEachPod: count.optional().describe('In a large growth, the pods that each pod added for certain.'),
   probability: z.number().optional().describe("Each pod's chance to leave, or to add one more pod."),
   draws: z.string().optional().describe('Independent or Coordinated.'),
@@ -39,6 +48,10 @@ const decision = z.object({
       demandPods: z.number().describe('The pods that the demand asked for, unrounded.'),
       epsilon: z.number().describe('δ/desiredLoad, unrounded.'),
       outgrownReplicas: count.optional().describe('The count that the fleet had last outgrown.'),
+      roundsUp: z
+        .boolean()
+        .optional()
+        .describe('True in a growth, or if a metric was not known to divide among the pods.'),
     })
     .optional()
     .describe('With `from` and `draws`, all that is needed to repeat the draws.'),
@@ -124,6 +137,7 @@ export const scalerStatus = z.object({
     ),
   loadSummary: z.string().optional().describe('The load and the desired load as `kubectl get` shows them: 91%/70%.'),
   delta: z.number().optional().describe("δ, the band's half-width."),
+  tolerance,
   deltaSource: z.string().optional().describe('Where δ came from: Chernoff, MaxDelta, MinDelta, Fixed or Budget.'),
   chernoffDelta: z.number().optional().describe("The tuner's δ. Absent for a fleet too small to have one."),
   metrics: z.array(metric).optional().describe("Each metric's load, or why it has none."),

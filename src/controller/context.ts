@@ -3,7 +3,6 @@ import type { Discovery } from '../kube/discovery.ts';
 import type { EventRecorder } from '../kube/events.ts';
 import type { KubeClient } from '../kube/http/client.ts';
 import type { MetricReader } from '../metrics/reading.ts';
-import type { ReadPod } from '../metrics/scrape/pod-reader.ts';
 import type { Cache } from './cache/cache.ts';
 import type { InstalledCrd } from './cache/installed-crd.ts';
 import type { StatusStore } from './state/status-store.ts';
@@ -15,8 +14,6 @@ export interface Context {
   readonly cache: Cache;
   readonly crd: InstalledCrd;
   readonly metrics: MetricReader;
-  /** Absent unless the operator may scrape pods. */
-  readonly readPod?: ReadPod;
   readonly statuses: StatusStore;
   readonly events: EventRecorder;
   readonly log: Logger;

@@ -73,7 +73,7 @@ export class Controller {
     const outcome = await runCycle(this.context, scaler, entry);
     entry.cycles++;
     entry.targetMissing = outcome.kind === 'undecided' && outcome.problem.reason === 'TargetNotFound';
-    if (specOf(scaler)?.schedules && leavesWork(outcome)) {
+    if (specOf(scaler)?.schedules && needsRetry(outcome)) {
       entry.edgeMs = Math.min(entry.edgeMs, Date.now() + AFTER_EDGE_MS);
       this.queues.cycles.add(key, performance.now() + AFTER_EDGE_MS);
     }
@@ -130,7 +130,7 @@ export class Controller {
 }
 
 /** Whether a cycle may have failed to put the bounds in force, or did only that. Neither draws, so neither uses up its period. */
-function leavesWork(outcome: Outcome): boolean {
+function needsRetry(outcome: Outcome): boolean {
   if (outcome.kind === 'undecided') return true;
   const { paused, dryRun } = outcome.snapshot.spec;
   return outcome.decision.proposal.kind === 'Clamp' && !paused && !dryRun;

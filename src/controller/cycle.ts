@@ -3,8 +3,9 @@ import { messageOf } from '../message-of.ts';
 import { apply, type Outcome } from './apply/apply.ts';
 import type { Scaler } from './cache/scalers.ts';
 import type { Context } from './context.ts';
-import { decideOn, withTargetInForce } from './decide/decide.ts';
-import { observe } from './observe/observe.ts';
+import { decideOn, type Choice } from './decide/decide.ts';
+import { callsForChange } from './decide/step.ts';
+import { observe, readRest, type Sighting } from './observe/observe.ts';
 import { report } from './report/report.ts';
 import type { ScalerState } from './state/scaler-state.ts';
 
@@ -12,13 +13,13 @@ import type { ScalerState } from './state/scaler-state.ts';
 export async function runCycle(context: Context, scaler: Scaler, state: ScalerState): Promise<Outcome> {
   let outcome: Outcome;
   try {
-    const snapshot = await observe(context, scaler, state);
-    if ('reason' in snapshot) {
-      outcome = { kind: 'undecided', problem: snapshot };
+    const sighting = await observe(context, scaler, state);
+    if ('reason' in sighting) {
+      outcome = { kind: 'undecided', problem: sighting };
     } else {
-      const choice = decideOn(snapshot);
+      const choice = await choose(sighting);
       state.memory = choice.memory;
-      outcome = await apply(context, scaler, withTargetInForce(snapshot, choice.decision), choice);
+      outcome = await apply(context, scaler, choice);
       state.memory = outcome.memory;
     }
   } catch (error) {
@@ -29,4 +30,13 @@ export async function runCycle(context: Context, scaler: Scaler, state: ScalerSt
   // The scaler may have been deleted meanwhile.
   if (context.cache.scalers.get(scaler.key)?.uid === scaler.uid) report(context, scaler, state, outcome);
   return outcome;
+}
+
+/** A sample of the pods is enough for holding. For anything else, all of them are read and the step is taken anew. */
+async function choose(sighting: Sighting): Promise<Choice> {
+  const choice = decideOn(sighting, Date.now());
+  const isSampled = sighting.readings.some(({ reading }) => reading?.readRest);
+  return isSampled && callsForChange(sighting.settings, choice.decision)
+    ? decideOn(await readRest(sighting), Date.now())
+    : choice;
 }

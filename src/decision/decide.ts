@@ -1,23 +1,16 @@
-import { isInBand } from '../tuner/correctness.ts';
-import { bandFor } from './target/band.ts';
-import { applyBudget, hasBudget } from './target/budget.ts';
-import type { Decision, HoldReason, Observation, Proposal } from './decision.ts';
-import type { Demand } from './demand.ts';
+import { side, type Cycle, type Move, type Wish } from './cycle.ts';
+import type { Decision, Hold, Observation, Proposal } from './decision.ts';
 import { draw, snapToWhole } from './draws.ts';
-import { checkGrowth } from './growth-checks.ts';
 import type { History } from './history.ts';
 import { clamp, limit, type Limited } from './limits.ts';
-import { estimateDemand, type Estimate } from './estimate.ts';
+import { governing, needOf, type Need } from './needs.ts';
 import type { Random } from './random.ts';
+import { GUARDS, ORDERS, PROPOSALS } from './rules.ts';
 import type { Settings } from './settings.ts';
-
-interface Cycle {
-  readonly settings: Settings;
-  readonly observation: Observation;
-  readonly history: History;
-  readonly epsilon: number;
-  readonly random: Random;
-}
+import { aimOf } from './target/band.ts';
+import { targetsFor } from './target/targets.ts';
+import { judgeGrowth, judgeOutliers } from './verdicts.ts';
+import { stabilize } from './windows.ts';
 
 /**
  * One cycle, as a pure function. Pass the history that it returns to the next cycle, through `recordChange`
@@ -25,116 +18,100 @@ interface Cycle {
  */
 export function decide(
   settings: Settings,
-  seen: Observation,
+  observation: Observation,
   past: History,
   random: Random,
-): { decision: Decision; history: History } {
+): { decision: Decision; history: History; needs: readonly Need[] } {
+  const { metrics, outliers } = judgeOutliers(observation, past.verdicts?.outliers);
+  const seen = { ...observation, metrics };
+  const targets = targetsFor(settings, seen, past);
+  const asked = metrics.map((evidence) => needOf(evidence, targets.of(evidence.metric)));
+  const { needs, trials } = judgeGrowth(asked, seen, past.verdicts?.trials);
+  const windows = stabilize(settings, seen, needs, past);
+  const metricsFailingSinceMs = callsForFallback(settings, seen)
+    ? (past.metricsFailingSinceMs ?? seen.nowMs)
+    : undefined;
+
+  const cycle = { settings, seen, past, needs, windows };
+  const order = firstOf(ORDERS, (propose) => propose(cycle));
+  const wish = order ?? firstOf(PROPOSALS, (propose) => propose(cycle)) ?? { kind: 'Hold', reason: 'InBand' };
+  const granted = carryOut(cycle, wish, random);
+  const proposal = order ? granted : withFallback(granted, cycle, metricsFailingSinceMs);
+  const limited = applyLimits(cycle, proposal);
+
+  const shown = wish.kind === 'Grow' ? wish.need : governing(needs, 'measured');
+  const load =
+    shown && seen.replicas > 0
+      ? { load: loadOf(cycle, shown, shown.measured), side: side(cycle, shown, shown.measured) }
+      : {};
+  const { band } = shown?.target ?? targets.of();
+  const isUnderWay = proposal.kind === 'Draw' && limited.limitedBy === 'ScaleDownLimit';
+  const settledPods = isUnderWay ? proposal.draw.input.demandPods : undefined;
+  const verdicts = outliers?.length || trials.length ? { outliers, trials } : undefined;
+  return {
+    decision: { from: seen.replicas, ...limited, proposal, band, ...load, budget: targets.budget },
+    history: { ...past, ...windows.kept, ...targets.learnt, verdicts, settledPods, metricsFailingSinceMs },
+    needs,
+  };
+}
+
+function carryOut(cycle: Cycle, wish: Wish, random: Random): Proposal {
+  const held = ({ reason, doubt }: Hold): Proposal => ({ kind: 'Hold', reason, doubt, replicas: cycle.seen.replicas });
+  if (wish.kind === 'Hold') return held(wish);
+  if (wish.kind === 'Clamp') return wish;
+  const objection = firstOf(GUARDS[wish.kind], (guard) => guard(cycle, wish));
+  if (objection) return held(objection);
+  if (wish.kind === 'Wake' || wish.kind === 'Sleep')
+    return { kind: wish.kind, replicas: Math.ceil(snapToWhole(wish.pods)) };
+  return drawFor(cycle, wish, random);
+}
+
+function drawFor(cycle: Cycle, { kind, pods, need }: Move, random: Random): Proposal {
+  const { settings, seen, past } = cycle;
+  const input = {
+    replicas: seen.replicas,
+    demandPods: pods,
+    epsilon: aimOf(need.target.band),
+    outgrownReplicas: past.outgrownReplicas,
+    roundsUp: kind === 'Grow' || seen.metrics.some(({ divides }) => !divides) || undefined,
+  };
+  const drawn = draw(settings, input, random);
+  return { kind: 'Draw', draw: drawn, replicas: drawn.replicas, load: loadOf(cycle, need, pods) };
+}
+
+function callsForFallback(
+  { fallback }: Settings,
+  { metrics, failedMetrics, awaitedMetrics = 0 }: Observation,
+): boolean {
+  return failedMetrics > awaitedMetrics && (metrics.length === 0 || fallback?.when === 'AnyMetricFails');
+}
+
+/** The fallback is a floor, so the metrics that still work may ask for more. */
+function withFallback(
+  proposal: Proposal,
+  { settings: { fallback }, seen }: Cycle,
+  failingSinceMs = Infinity,
+): Proposal {
+  if (fallback === undefined || seen.nowMs - failingSinceMs < fallback.afterSeconds * 1000) return proposal;
+  return fallback.replicas > proposal.replicas ? { kind: 'Fallback', replicas: fallback.replicas } : proposal;
+}
+
+function applyLimits({ settings, seen, past }: Cycle, proposal: Proposal): Limited {
   const from = seen.replicas;
-  const usualBand = bandFor(settings, from);
-  const { demands, checks } = checkGrowth(seen, usualBand.epsilon, past.checks);
-  const budgeted = hasBudget(settings) ? applyBudget(settings, { ...seen, demands }, past, usualBand) : undefined;
-  const { band = usualBand, outcome: budget, learner, weight = 0 } = budgeted ?? {};
-  const observation = { ...seen, demands: budgeted?.demands ?? demands };
-  const { estimate, history } = estimateDemand(settings, observation, { ...past, checks, learner }, 1 - weight);
-  const cycle = { settings, observation, history, epsilon: band.epsilon, random };
-  const proposal = propose(cycle, estimate);
-  const { to, limitedBy } = applyLimits(cycle, proposal);
-  const { desiredLoad } = budget ?? settings;
-  const load = estimate === undefined || from === 0 ? undefined : (estimate.pods / from) * desiredLoad;
-  return { decision: { from, to, limitedBy, proposal, band, load, budget }, history };
-}
-
-function propose(cycle: Cycle, estimate: Estimate | undefined): Proposal {
-  const { replicas, ownsZero } = cycle.observation;
-  if (replicas === 0 && !ownsZero && !cycle.settings.adoptZero) return hold(cycle, 'ScalingDisabled');
-  const { to } = clamp(cycle.settings, replicas);
-  if (to !== replicas) return { kind: 'Clamp', replicas: to };
-  if (cycle.settings.maxReplicas === 0) return hold(cycle, 'ScheduledOff');
-  const proposal = estimate === undefined ? hold(cycle, 'NoMetrics') : followDemand(cycle, estimate);
-  const fallback = fallbackReplicas(cycle);
-  return fallback > proposal.replicas ? { kind: 'Fallback', replicas: fallback } : proposal;
-}
-
-function followDemand(cycle: Cycle, estimate: Estimate): Proposal {
-  if (cycle.observation.replicas === 0) return proposeAtZero(cycle, estimate);
-  if (estimate.idle && cycle.settings.minReplicas === 0) {
-    return samplesPredateShrink(cycle) ? hold(cycle, 'SamplesPredateShrink') : { kind: 'Sleep', replicas: 0 };
-  }
-
-  const { growing, shrinking } = estimate;
-  if (side(cycle, growing.now) === 'above') {
-    const pods = growing.stabilized;
-    return pods !== undefined && side(cycle, pods) === 'above'
-      ? drawFor(cycle, pods)
-      : hold(cycle, 'ScaleUpStabilized');
-  }
-  if (side(cycle, shrinking.now) === 'below') return proposeShrink(cycle, shrinking.stabilized);
-
-  const measured = side(cycle, estimate.pods);
-  if (measured === 'inside') return hold(cycle, 'InBand');
-  const doubt =
-    measured === 'above' ? governing(cycle, 'pods')?.growthDoubt : governing(cycle, 'podsForShrinking')?.shrinkDoubt;
-  return doubt === 'GrowthNotHelping'
-    ? hold(cycle, doubt)
-    : { kind: 'Hold', reason: 'DoubtfulSamples', doubt, replicas: cycle.observation.replicas };
-}
-
-function governing({ observation }: Cycle, view: 'pods' | 'podsForShrinking'): Demand | undefined {
-  return observation.demands.toSorted((a, b) => b[view] - a[view])[0];
-}
-
-function proposeShrink(cycle: Cycle, pods: number | undefined): Proposal {
-  const { demands, failedMetrics, unsafeRemovalOrder } = cycle.observation;
-  if (failedMetrics > 0) return hold(cycle, 'MetricFailed');
-  if (unsafeRemovalOrder) return hold(cycle, 'UnsafeRemovalOrder');
-  const busy = demands.find((demand) => demand.servingPodsBusy);
-  if (busy) return hold(cycle, busy.shrinkDoubt === 'NoPodServing' ? 'NoPodServing' : 'ServingPodsBusy');
-  if (samplesPredateShrink(cycle)) return hold(cycle, 'SamplesPredateShrink');
-  if (pods === undefined || side(cycle, pods) !== 'below') return hold(cycle, 'ScaleDownStabilized');
-  return drawFor(cycle, pods);
-}
-
-/** An average from before the last shrink, summed over the pods that are left, understates the work. */
-function samplesPredateShrink({ observation, history: { lastShrinkMs = -Infinity } }: Cycle): boolean {
-  return observation.demands.some(({ windowStartMs = Infinity }) => windowStartMs < lastShrinkMs);
-}
-
-function proposeAtZero(cycle: Cycle, { growing }: Estimate): Proposal {
-  if (growing.now === 0) return hold(cycle, 'NoDemand');
-  const replicas = Math.ceil(snapToWhole(growing.stabilized ?? 0));
-  return replicas > 0 ? { kind: 'Wake', replicas } : hold(cycle, 'ScaleUpStabilized');
-}
-
-/** The fallback is a floor, so the metrics that still work may ask for more. It is 0 until it applies. */
-function fallbackReplicas({
-  settings: { fallback },
-  observation,
-  history: { blindSinceMs = Infinity },
-}: Cycle): number {
-  return fallback && observation.nowMs - blindSinceMs >= fallback.afterSeconds * 1000 ? fallback.replicas : 0;
-}
-
-function applyLimits({ settings, observation, history }: Cycle, proposal: Proposal): Limited {
-  const from = observation.replicas;
   if (proposal.kind === 'Clamp') return clamp(settings, from);
   if (proposal.replicas === from) return { to: from };
-  const limited = limit(settings, { timeMs: observation.nowMs, from, to: proposal.replicas }, history.changes);
+  const limited = limit(settings, { timeMs: seen.nowMs, from, to: proposal.replicas }, past.changes);
   return limited.to === 0 && proposal.kind === 'Draw' ? { to: 1, limitedBy: 'LastPod' } : limited;
 }
 
-function side({ observation: { replicas }, epsilon }: Cycle, demandPods: number): 'below' | 'inside' | 'above' {
-  if (isInBand(demandPods / replicas, epsilon)) return 'inside';
-  return demandPods > replicas ? 'above' : 'below';
+function loadOf({ seen }: Cycle, { target }: Need, pods: number): number {
+  return (pods / seen.replicas) * target.shownLoad;
 }
 
-function drawFor(
-  { settings, observation: { replicas }, history, epsilon, random }: Cycle,
-  demandPods: number,
-): Proposal {
-  const drawn = draw(settings, { replicas, demandPods, epsilon, outgrownReplicas: history.outgrownReplicas }, random);
-  return { kind: 'Draw', draw: drawn, replicas: drawn.replicas };
-}
-
-function hold({ observation }: Cycle, reason: HoldReason): Proposal {
-  return { kind: 'Hold', reason, replicas: observation.replicas };
+function firstOf<Rule, Result>(rules: readonly Rule[], apply: (rule: Rule) => Result | undefined): Result | undefined {
+  for (const rule of rules) {
+    const result = apply(rule);
+    if (result !== undefined) return result;
+  }
+  return undefined;
 }

@@ -1,7 +1,7 @@
 /** What goes into a decision and what comes out. Status, events, metrics and the simulator all render these. */
-import type { Band } from './target/band.ts';
-import type { Demand, Doubt } from './demand.ts';
+import type { Band, Side } from './target/band.ts';
 import type { Draw } from './draws.ts';
+import { vetoOf, type Doubt, type Evidence } from './evidence/evidence.ts';
 import type { Limited } from './limits.ts';
 import type { ActivePod } from './samples.ts';
 
@@ -9,8 +9,8 @@ export interface Observation {
   readonly nowMs: number;
   /** n, the target's `spec.replicas`. */
   readonly replicas: number;
-  /** The demand of each metric that gave one. */
-  readonly demands: readonly Demand[];
+  /** The evidence of each metric that gave any. */
+  readonly metrics: readonly Evidence[];
   readonly failedMetrics: number;
   /** How many of those measure pods that have just been woken, and so are no reason for the fallback. */
   readonly awaitedMetrics?: number;
@@ -22,6 +22,11 @@ export interface Observation {
   readonly pods?: readonly ActivePod[];
   /** Set if the decision will not be applied, so that a budget does not blame itself for the result. */
   readonly handsOff?: boolean;
+}
+
+/** Whether the cycle saw all of the demand. Only such a cycle fills the scale-down window, or teaches a target. */
+export function isComplete({ metrics, failedMetrics }: Observation): boolean {
+  return metrics.length > 0 && failedMetrics === 0 && !metrics.some((evidence) => vetoOf(evidence, 'shrink'));
 }
 
 export type HoldReason =
@@ -40,10 +45,17 @@ export type HoldReason =
   | 'ScaleUpStabilized'
   | 'ScaleDownStabilized';
 
+/** Why the count stays. */
+export interface Hold {
+  readonly reason: HoldReason;
+  readonly doubt?: Doubt;
+}
+
 /** What the cycle wants, before limits. */
 export type Proposal =
-  | { readonly kind: 'Hold'; readonly reason: HoldReason; readonly doubt?: Doubt; readonly replicas: number }
-  | { readonly kind: 'Draw'; readonly draw: Draw; readonly replicas: number }
+  | (Hold & { readonly kind: 'Hold'; readonly replicas: number })
+  /** `load` is the one that was acted on, after stabilization. */
+  | { readonly kind: 'Draw'; readonly draw: Draw; readonly replicas: number; readonly load?: number }
   /** The count was outside min and max; metrics are down; demand has come back; demand has gone. */
   | { readonly kind: 'Clamp' | 'Fallback' | 'Wake' | 'Sleep'; readonly replicas: number };
 
@@ -66,5 +78,7 @@ export interface Decision extends Limited {
   readonly band: Band;
   /** L of the governing metric, on the scale of the top-level L0 or a budget's target, with any headroom. Absent with no demand or no replicas. */
   readonly load?: number;
+  /** Where that load lies. */
+  readonly side?: Side;
   readonly budget?: BudgetOutcome;
 }

@@ -13,6 +13,8 @@ export interface DrawInput {
   readonly demandPods: number;
   readonly epsilon: number;
   readonly outgrownReplicas?: number;
+  /** Set for a growth, and where nothing shows that fewer pods would share the same work. */
+  readonly roundsUp?: boolean;
 }
 
 export interface Draw {
@@ -56,7 +58,7 @@ export function draw(
     probability,
     acting: pickPods(replicas, Math.abs(total - countBeforeCoins), random),
     replicas: total,
-    correctnessProbability: Number(total > 0 && isInBand(demandPods / total, epsilon)),
+    correctnessProbability: Number(total === demandPods ? total > 0 : isInBand(demandPods / total, epsilon)),
   };
 }
 
@@ -77,11 +79,11 @@ function tossCoins(pods: number, probability: number, random: Random): number[] 
  * pods of that size is as likely as any other. So the total is drawn here and the set in `pickPods`, which
  * lets the band choose between the two roundings.
  */
-function round({ demandPods, epsilon, outgrownReplicas }: DrawInput, random: Random): number {
+function round({ demandPods, epsilon, outgrownReplicas, roundsUp }: DrawInput, random: Random): number {
   const fewer = Math.floor(demandPods);
   const more = Math.ceil(demandPods);
   // Going back to a count that proved too small, to run above L0 there, makes small fleets flap under noise.
-  if (fewer === 0 || fewer === outgrownReplicas || !isInBand(demandPods / fewer, epsilon)) return more;
+  if (roundsUp || fewer === 0 || fewer === outgrownReplicas || !isInBand(demandPods / fewer, epsilon)) return more;
   if (!isInBand(demandPods / more, epsilon)) return fewer;
   return random() < demandPods - fewer ? more : fewer;
 }

@@ -1,8 +1,8 @@
 import type { Forecaster } from './target/forecast.ts';
-import type { GrowthChecks } from './growth-checks.ts';
 import type { Rises } from './target/headroom.ts';
 import { START_UP_MS } from './samples.ts';
 import { EMPTY_WINDOW, type Window } from './stabilization.ts';
+import type { Verdicts } from './verdicts.ts';
 
 /** The longest `periodSeconds` of a rate policy, as in the HPA. */
 export const MAX_POLICY_PERIOD_SECONDS = 1800;
@@ -34,23 +34,25 @@ export interface History {
   readonly changes: readonly Change[];
   /** When the fleet last shrank, whoever shrank it. */
   readonly lastShrinkMs?: number;
+  /** The demand that a shrink is on its way to, while a rate policy holds it back. */
+  readonly settledPods?: number;
   /** The count from which the load last made the fleet grow. */
   readonly outgrownReplicas?: number;
   /** When a metric last showed demand, on the clock of `downWindow`. */
   readonly demandClockMs?: number;
   /** Since when metrics have been failing, as the fallback's `when` counts them. */
-  readonly blindSinceMs?: number;
+  readonly metricsFailingSinceMs?: number;
   /** Kept only while the scaler has headroom. */
   readonly rises?: Rises;
   /** Kept only while the scaler has a budget. */
   readonly learner?: Learner;
-  readonly checks?: GrowthChecks;
+  readonly verdicts?: Verdicts;
 }
 
 export const EMPTY_HISTORY: History = { upWindow: EMPTY_WINDOW, downWindow: EMPTY_WINDOW, changes: [] };
 
 /** Call this once a decision has really been applied. `drawn` says that the pods' draws caused it. */
-export function recordChange(history: History, change: Change, drawn: boolean): History {
+export function recordChange<Past extends History>(history: Past, change: Change, drawn: boolean): Past {
   const oldestMs = change.timeMs - MAX_POLICY_PERIOD_SECONDS * 1000;
   return {
     ...history,

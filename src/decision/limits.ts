@@ -1,6 +1,9 @@
 import type { Change } from './history.ts';
 import type { RatePolicy, ScalingRules, Settings } from './settings.ts';
 
+/** A change is written up to this long after the beat of its cycle. */
+const WRITE_LAG_MS = 3000;
+
 /** The first four are the HPA's names. `LastPod`: draws alone never reach zero. */
 export type Limit = 'ScaleUpLimit' | 'ScaleDownLimit' | 'TooManyReplicas' | 'TooFewReplicas' | 'LastPod';
 
@@ -25,10 +28,17 @@ export function isOutOfBounds(settings: Settings, replicas: number, ownsZero = f
 export function limit(settings: Settings, wanted: Change, past: readonly Change[]): Limited {
   const grows = wanted.to > wanted.from;
   const { scaleUp, scaleDown } = settings.behavior;
-  const allowed = allowedStep(grows ? scaleUp : scaleDown, wanted, past);
+  const onBeat = past.map((change) => atItsBeat(change, wanted.timeMs, settings.periodSeconds * 1000));
+  const allowed = allowedStep(grows ? scaleUp : scaleDown, wanted, onBeat);
   if (Math.abs(wanted.to - wanted.from) <= allowed) return clamp(settings, wanted.to);
   const paced = wanted.from + (grows ? allowed : -allowed);
   return { limitedBy: grows ? 'ScaleUpLimit' : 'ScaleDownLimit', ...clamp(settings, paced) };
+}
+
+/** A change made 14.9 s ago is the last cycle's. If a policy of 15 s still counted it, each step would take 30 s. */
+function atItsBeat(change: Change, nowMs: number, periodMs: number): Change {
+  const beatMs = nowMs - periodMs * Math.round((nowMs - change.timeMs) / periodMs);
+  return change.timeMs > beatMs && change.timeMs - beatMs <= WRITE_LAG_MS ? { ...change, timeMs: beatMs } : change;
 }
 
 function allowedStep({ selectPolicy, policies = [] }: ScalingRules, wanted: Change, past: readonly Change[]): number {

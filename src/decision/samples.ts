@@ -14,8 +14,8 @@ export interface ActivePod {
   readonly startedMs: number;
   /** When the Ready condition last changed. */
   readonly sinceMs: number;
-  /** What brought the pod into its state, if that matters. */
-  readonly cause?: 'Unschedulable' | 'NodeLost' | 'Restarted';
+  /** What brought the pod into its state, if that matters. `RestartedAgain`: its run before was a short one too. */
+  readonly cause?: 'Unschedulable' | 'NodeLost' | 'Restarted' | 'RestartedAgain';
   /** Set if the pod is not expected to serve again, and another in its place would. */
   readonly writtenOff?: boolean;
 }
@@ -26,12 +26,14 @@ export interface Fleet<Pod extends ActivePod = ActivePod> {
   readonly pods: readonly Pod[];
   /** Pods that the target reports and that the observer has not seen. They count as having no sample. */
   readonly unseenPods: number;
+  /** Replicas that do not serve, in whose places others may be ordered if the serving pods are full. */
+  readonly absentPods?: number;
   /** When a pod that was or had been Ready last left. */
   readonly lastRemovalMs?: number;
   /** When each such pod began to drain, and when it went, since the last shrink. */
   readonly removalsMs?: readonly number[];
   /** How few pods have served, and until when. Ascending in both, so the first entry after a time is the least since. */
-  readonly lows?: readonly { readonly pods: number; readonly untilMs: number }[];
+  readonly fewestServing?: readonly { readonly pods: number; readonly untilMs: number }[];
   /** When the scaler woke the fleet from zero, if it lately did. */
   readonly wokeMs?: number;
 }
@@ -54,6 +56,8 @@ export interface PerPodSamples {
   readonly mostLoad?: number;
   /** `samples[i]` belongs to the i-th pod. */
   readonly samples: readonly (Sample | undefined)[];
+  /** Which pods were read, if only a random sample of them was. */
+  readonly asked?: readonly boolean[];
 }
 
 export interface FleetWideSample {
@@ -65,7 +69,10 @@ export interface FleetWideSample {
   readonly partial?: true;
 }
 
-export type MetricSamples = PerPodSamples | FleetWideSample;
+export type MetricSamples = (PerPodSamples | FleetWideSample) & {
+  /** Set where the values are read afresh in each cycle, and must be averaged over this long. */
+  readonly averageOverMs?: number;
+};
 
 export type Flaw = 'NoSample' | 'StaleSample' | 'InvalidSample' | 'StartUpSample' | 'PartialData' | 'PodsDown';
 
@@ -84,4 +91,12 @@ export function windowStartOf({ timeMs, windowMs }: Sample, nowMs: number): numb
 
 export function readySince(pods: readonly ActivePod[], timeMs: number): number {
   return pods.reduce((count, { state, sinceMs }) => count + Number(state === 'serving' && sinceMs > timeMs), 0);
+}
+
+/** After an eviction, a drain or a rollout, the work of the pods that left is in no sample until a window has passed. */
+export function vacatedPods(fleet: Fleet, windowStartMs: number): number {
+  const { replicas, pods, unseenPods, lastRemovalMs = -Infinity, removalsMs = [] } = fleet;
+  if (windowStartMs >= lastRemovalMs) return 0;
+  const unreplaced = replicas - pods.filter(({ state }) => state !== 'draining').length - unseenPods;
+  return Math.max(unreplaced, removalsMs.filter((timeMs) => timeMs > windowStartMs).length);
 }

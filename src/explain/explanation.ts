@@ -87,11 +87,13 @@ function summarize(spec: ScalerSpec, status: ScalerStatus, nowMs: number, live: 
 }
 
 function explainBand(spec: ScalerSpec, status: ScalerStatus): string[] {
-  const { delta, currentReplicas } = status;
+  const { delta, tolerance, currentReplicas } = status;
   if (delta === undefined || currentReplicas === 0) return [];
   return [
-    `The count stays while the load is from ${describeBand(status.budget?.desiredLoad ?? spec.desiredLoad, delta)}.`,
-    originOfWidth(spec, status),
+    `The count stays while the load is from ${describeBand(status.budget?.desiredLoad ?? spec.desiredLoad, { delta, tolerance })}.`,
+    ...(tolerance?.up === undefined || tolerance.down === undefined ? [originOfWidth(spec, status)] : []),
+    ...(tolerance?.up === undefined ? [] : ['The upper edge is set by behavior.scaleUp.tolerance.']),
+    ...(tolerance?.down === undefined ? [] : ['The lower edge is set by behavior.scaleDown.tolerance.']),
   ];
 }
 

@@ -1,19 +1,20 @@
 import type { ScalerSpec } from '../api/spec.ts';
 import { conditionOf, type MetricStatus, type ScalerStatus } from '../api/status.ts';
 import { percent } from '../controller/report/numbers.ts';
+import { edgesOf } from '../controller/report/wording.ts';
 
 /** A status holds the load to three decimals and δ to four, so a load this near an edge may be on either side. */
 const ROUNDING = 0.0006;
 
 export function describeLoad(spec: ScalerSpec, status: ScalerStatus): string[] {
-  const { load, delta, metrics = [] } = status;
+  const { load, delta, tolerance, metrics = [] } = status;
   const lines = metrics.flatMap(describeMetric);
   if (load === undefined || delta === undefined) return lines;
 
   const { desiredLoad } = status.budget ?? spec;
   const rescaled = metrics.some((metric) => (metric.desiredLoad ?? desiredLoad) !== desiredLoad);
   const inBand = conditionOf(status, 'Ready')?.reason === 'InBand';
-  const side = inBand ? 'inside' : sideOf(load - desiredLoad, delta);
+  const side = inBand ? 'inside' : sideOf(load, edgesOf(desiredLoad, { delta, tolerance }));
   const sentences = [`${percent(load)}${rescaled ? '' : ' of capacity'}, ${side} the band.`];
   if (metrics.length > 1) sentences.push('The metric that asks for the most pods governs.');
   if (rescaled) sentences.push(`Each metric is scaled so that its own aim reads as ${percent(desiredLoad)}.`);
@@ -29,10 +30,10 @@ function crowding(load: number, { pods, currentReplicas = 0 }: ScalerStatus): st
   return [`That is over all ${currentReplicas} replicas. Over the ${pods.serving} serving, it is ${each}.`];
 }
 
-function sideOf(offset: number, delta: number): string {
-  const beyond = Math.abs(offset) - delta;
+function sideOf(load: number, [low, high]: [number, number]): string {
+  const beyond = Math.max(low - load, load - high);
   if (Math.abs(beyond) <= ROUNDING) return 'at the edge of';
-  return beyond < 0 ? 'inside' : offset > 0 ? 'above' : 'below';
+  return beyond < 0 ? 'inside' : load > high ? 'above' : 'below';
 }
 
 function describeMetric(metric: MetricStatus): string[] {

@@ -1,6 +1,6 @@
-import type { Observation } from '../decision/decision.ts';
 import type { Settings } from '../decision/settings.ts';
 import { checkNumber, MOST_REPLICAS } from '../tuner/checks.ts';
+import type { Observation } from './decide.ts';
 
 export interface WorkReading {
   readonly nowMs: number;

@@ -1,8 +1,7 @@
-import type { MetricSamples } from '../decision/samples.ts';
 import { messageOf } from '../message-of.ts';
 import { Adapters, CUSTOM_API, EXTERNAL_API } from './adapters.ts';
 import { quote, SourceError } from './failure.ts';
-import { timedOut, type ApiServer } from './metrics-api.ts';
+import { timedOut, type ApiServer, type MetricsApi } from './metrics-api.ts';
 import { NamespaceLists } from './resource/namespace-lists.ts';
 import { listUsage, RESOURCE_API } from './resource/pod-usage.ts';
 import { titleOf, type PrometheusSources } from './prometheus/config.ts';
@@ -10,50 +9,50 @@ import { Prometheus } from './prometheus/source.ts';
 import { tooSlow } from './prometheus/reply.ts';
 import type { MetricFailure, MetricReader, MetricRequest, Reading } from './reading.ts';
 import { readResource } from './resource/source.ts';
+import type { ReadPod } from './scrape/pod-reader.ts';
+import { readScrape } from './scrape/source.ts';
 
-/** Sources fetch, and divide by capacity. Whether a sample may be believed is judged with the demand. */
-export function createMetricReader(
-  options: ApiServer & { readonly prometheusSources: PrometheusSources },
-): MetricReader & { close(): void } {
+interface Options extends ApiServer {
+  readonly prometheusSources: PrometheusSources;
+  /** Absent unless the operator may scrape pods. */
+  readonly readPod?: ReadPod;
+}
+
+/** The one door to every source. Sources fetch, and divide by capacity. The decision judges what may be believed. */
+export function createMetricReader(options: Options): MetricReader & { close(): void } {
   const usage = new NamespaceLists((namespace, labelSelector) => listUsage(options, namespace, labelSelector));
   const adapters = new Adapters(options);
   const prometheus = new Prometheus(options.prometheusSources);
 
-  const fetchSamples = (request: MetricRequest): Promise<MetricSamples> => {
-    const { metric, namespace } = request;
+  const fetch = async (request: MetricRequest): Promise<Reading> => {
+    const { metric, namespace, timeoutMs } = request;
+    const fromApi = (reading: Promise<Reading>, api: MetricsApi): Promise<Reading> =>
+      within(timeoutMs, reading, () => timedOut(api));
     switch (metric.type) {
       case 'Resource':
-        return readResource(usage, metric.resource, request);
+        return fromApi(readResource(usage, metric.resource, request), RESOURCE_API);
       case 'Pods':
-        return adapters.readPods(metric.pods, request);
+        return fromApi(adapters.readPods(metric.pods, request), CUSTOM_API);
       case 'Object':
-        return adapters.readObject(metric.object, namespace);
+        return fromApi(adapters.readObject(metric.object, namespace), CUSTOM_API);
       case 'External':
-        return adapters.readExternal(metric.external, namespace);
+        return fromApi(adapters.readExternal(metric.external, namespace), EXTERNAL_API);
       case 'Prometheus':
-        return prometheus.read(metric.prometheus, namespace);
+        return within(timeoutMs, prometheus.read(metric.prometheus, namespace), () =>
+          tooSlow(titleOf(metric.prometheus.source)),
+        );
+      case 'Scrape':
+        return readScrape(metric.scrape, request, options.readPod);
     }
   };
-
-  return {
-    read: (request) =>
-      new Promise((resolve) => {
-        const timer = setTimeout(() => resolve(failureOf(lateness(request.metric))), request.timeoutMs);
-        const settle = (reading: Reading): void => {
-          clearTimeout(timer);
-          resolve(reading);
-        };
-        fetchSamples(request).then(settle, (error: unknown) => settle(failureOf(error)));
-      }),
-    close: () => prometheus.close(),
-  };
+  return { read: (request) => fetch(request).catch(failureOf), close: () => prometheus.close() };
 }
 
-function lateness(metric: MetricRequest['metric']): SourceError {
-  if (metric.type === 'Prometheus') return tooSlow(titleOf(metric.prometheus.source));
-  return timedOut(
-    { Resource: RESOURCE_API, Pods: CUSTOM_API, Object: CUSTOM_API, External: EXTERNAL_API }[metric.type],
-  );
+function within(timeoutMs: number, reading: Promise<Reading>, lateness: () => SourceError): Promise<Reading> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(lateness()), timeoutMs);
+    void reading.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 function failureOf(error: unknown): MetricFailure {

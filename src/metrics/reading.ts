@@ -1,8 +1,10 @@
 /** What the controller asks of a metric source, and what it gets back. */
 import type { MetricSpec } from '../api/metric-spec.ts';
 import type { SOURCE_PROBLEMS } from '../api/reasons.ts';
-import type { MetricSamples } from '../decision/samples.ts';
+import type { ActivePod, MetricSamples } from '../decision/samples.ts';
 import { parseQuantity } from '../kube/quantity.ts';
+import type { PodNetwork } from './scrape/address.ts';
+import type { ScrapeState } from './scrape/state.ts';
 
 /** The field of a metric that goes with its type. */
 export type SpecOf<Type extends MetricSpec['type']> =
@@ -25,7 +27,9 @@ export interface PodResources {
 
 export interface MeasuredPod {
   readonly name: string;
+  readonly state: ActivePod['state'];
   readonly resources: PodResources;
+  readonly network?: PodNetwork;
 }
 
 export interface Selector {
@@ -37,12 +41,14 @@ export interface Selector {
 
 export interface MetricRequest {
   readonly namespace: string;
-  /** A Scrape metric carries state from cycle to cycle, and is read by a `Round`. */
-  readonly metric: Exclude<MetricSpec, { type: 'Scrape' }>;
+  readonly metric: MetricSpec;
+  /** What the last reading of this metric left. */
+  readonly state?: SourceState;
+  readonly periodMs: number;
   readonly selector: Selector;
-  /** The target's serving and failing pods. Per-pod samples come back in this order. */
+  /** The target's pods that are or have been Ready. Per-pod samples come back in this order. */
   readonly pods: readonly MeasuredPod[];
-  /** The reading settles within this time, whatever the source does. */
+  /** The reading settles within this time, whatever the source does. Scrape starts no more reads after it. */
   readonly timeoutMs: number;
   /** When the scaler's next cycle is due, on the `performance.now()` clock. Those due together share a list. */
   readonly nextReadMs: number;
@@ -60,7 +66,15 @@ export interface MetricFailure {
 /** `capacity` is what the loads were divided by, where the spec need not state it. */
 export type Samples = MetricSamples & { readonly capacity?: number };
 
-export type Reading = Samples | MetricFailure;
+export type SourceState = ScrapeState;
+
+export type Reading = (Samples | MetricFailure) & {
+  readonly state?: SourceState;
+  /** Reads the other pods too, where these samples are from only some of them. */
+  readonly readRest?: () => Promise<Reading>;
+  /** Why a pod could not be read, and whether most of them could not. */
+  readonly podFailure?: Omit<MetricFailure, 'kind'> & { readonly isMost: boolean };
+};
 
 export interface MetricReader {
   /** Never rejects. */

@@ -54,8 +54,9 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
   const cache = new Cache(watches, options.scalerSelector);
   const crd = new InstalledCrd(client, log);
   const discovery = new Discovery(client);
-  const metrics = createMetricReader({ client, discovery, prometheusSources: options.prometheusSources });
   const pods = options.scrapePods ? new PodReader((result) => telemetry.countPodRead(result)) : undefined;
+  const { prometheusSources } = options;
+  const metrics = createMetricReader({ client, discovery, prometheusSources, readPod: pods?.read });
   const events = new EventRecorder(client, {
     component: 'depas',
     instance: hostname(),
@@ -67,11 +68,7 @@ export async function runOperator(options: OperatorOptions, stopRequested: Promi
   const started = await Promise.race([Promise.all([cache.start(), crd.follow()]).then(() => true), stopRequested]);
   if (started) {
     const lease = leaseName === undefined ? undefined : { namespace: connection.namespace, name: leaseName };
-    const leadership = lead(
-      { client, discovery, cache, crd, metrics, readPod: pods?.read, events, log },
-      telemetry,
-      lease,
-    );
+    const leadership = lead({ client, discovery, cache, crd, metrics, events, log }, telemetry, lease);
     await stopRequested;
     await leadership.stop();
   }

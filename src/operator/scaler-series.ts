@@ -1,5 +1,6 @@
 /** The Prometheus series of each scaler. A value that is not known has no series. */
 import { conditionOf } from '../api/status.ts';
+import { edgesOf } from '../controller/report/wording.ts';
 import type { ScalerState } from '../controller/state/scaler-state.ts';
 import type { Settings } from '../decision/settings.ts';
 
@@ -32,15 +33,19 @@ function series(name: string, help: string, valueOf: ValueOf): Series {
   return { name: `depas_scaler_${name}`, help, values: { '': valueOf } };
 }
 
-function bandEdge(sign: 1 | -1): ValueOf {
-  return ({ state: { status }, tally: { settings } }) =>
-    settings && status.delta && Math.round((settings.desiredLoad + sign * status.delta) * 1e9) / 1e9;
+function bandEdge(side: 0 | 1): ValueOf {
+  return ({
+    state: {
+      status: { delta, tolerance },
+    },
+    tally: { settings },
+  }) => settings && delta && Math.round(edgesOf(settings.desiredLoad, { delta, tolerance })[side] * 1e9) / 1e9;
 }
 
 const SCALER_SERIES: readonly Series[] = [
   series('load', 'The load of the governing metric.', ({ state }) => state.status.load),
-  series('band_lower', 'The desired load less delta.', bandEdge(-1)),
-  series('band_upper', 'The desired load plus delta.', bandEdge(1)),
+  series('band_lower', 'The lowest load at which the count stays.', bandEdge(0)),
+  series('band_upper', 'The highest load at which the count stays.', bandEdge(1)),
   series('delta', "The band's half-width.", ({ state }) => state.status.delta),
   series('current_replicas', 'The count when the last cycle began.', ({ state }) => state.status.currentReplicas),
   series('proposed_replicas', 'The count that it wanted, before limits.', ({ state }) => state.status.proposedReplicas),

@@ -1,14 +1,15 @@
-import { decide } from '../decision/decide.ts';
-import { demandOf, type DemandRules } from '../decision/demand.ts';
-import { EMPTY_HISTORY, hasJustWoken, recordChange } from '../decision/history.ts';
+import { step } from '../controller/decide/step.ts';
+import { edgesOf } from '../controller/report/wording.ts';
+import { afterWrite, newMemory } from '../controller/state/memory.ts';
+import type { MetricRules } from '../decision/evidence/evidence.ts';
 import type { Settings } from '../decision/settings.ts';
 import type { Policy } from './policy.ts';
 
-export type SimulatedScaler = Settings & Pick<DemandRules, 'idleLoad'> & Pick<Policy, 'boundsAt'>;
+export type SimulatedScaler = Settings & Pick<MetricRules, 'idleLoad'> & Pick<Policy, 'boundsAt'>;
 
 /** The operator's own code, with every decision applied at once. */
 export function depasPolicy(scaler: SimulatedScaler): Policy {
-  const { desiredLoad, minReplicas, maxReplicas, periodSeconds, boundsAt } = scaler;
+  const { desiredLoad, minReplicas, maxReplicas, periodSeconds, boundsAt, idleLoad } = scaler;
   return {
     desiredLoad,
     minReplicas,
@@ -16,31 +17,15 @@ export function depasPolicy(scaler: SimulatedScaler): Policy {
     periodSeconds,
     boundsAt,
     start(random) {
-      let history = EMPTY_HISTORY;
+      let memory = newMemory('simulated', true);
       return ({ nowMs, replicas, pods, metric }) => {
         const settings = boundsAt ? { ...scaler, ...boundsAt(nowMs) } : scaler;
-        const demand = demandOf(metric, { replicas, pods, unseenPods: 0 }, settings, nowMs);
-        const demands = demand.kind === 'measured' ? [demand] : [];
-        const failedMetrics = 1 - demands.length;
-        const observation = {
-          nowMs,
-          replicas,
-          pods,
-          demands,
-          failedMetrics,
-          awaitedMetrics:
-            failedMetrics > 0 && metric.kind === 'perPod' && (replicas === 0 || hasJustWoken(history, nowMs)) ? 1 : 0,
-          unsafeRemovalOrder: false,
-          ownsZero: true,
-        };
-        const next = decide(settings, observation, history, random);
-        const { from, to, proposal, band, budget } = next.decision;
-        history =
-          to === from
-            ? next.history
-            : recordChange(next.history, { timeMs: nowMs, from, to }, proposal.kind === 'Draw');
-        const target = budget?.desiredLoad ?? desiredLoad;
-        return { replicas: to, bandLow: target - band.delta, bandHigh: target + band.delta };
+        const members = { pods, draining: [], scale: { replicas, statusReplicas: 0 }, removalsMs: [] };
+        const metrics = [{ key: '', idleLoad, isPerPod: metric.kind === 'perPod', samples: metric }];
+        const { decision, memory: next } = step(memory, { settings, members, metrics, random }, nowMs);
+        memory = decision.to === decision.from ? next : afterWrite(next, decision, nowMs);
+        const [bandLow, bandHigh] = edgesOf(decision.budget?.desiredLoad ?? desiredLoad, decision.band);
+        return { replicas: decision.to, bandLow, bandHigh };
       };
     },
   };

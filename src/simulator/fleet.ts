@@ -1,4 +1,4 @@
-import type { ActivePod } from '../decision/samples.ts';
+import type { SimulatedPod } from './policy.ts';
 
 /** Long enough ago for no rule about young pods to apply. */
 const LONG_AGO_MS = -2 * 86_400_000;
@@ -6,14 +6,15 @@ const LONG_AGO_MS = -2 * 86_400_000;
 /** Pods that become Ready a fixed time after they are ordered, never fail, and go at once, the newest first. */
 export class SimulatedFleet {
   /** Oldest first. */
-  readonly serving: ActivePod[];
+  readonly serving: SimulatedPod[];
   /** Oldest first. Each is as it will be when it serves. */
-  readonly #starting: ActivePod[] = [];
+  readonly #starting: SimulatedPod[] = [];
   readonly #startupMs: number;
 
   constructor(replicas: number, startupSeconds: number) {
     this.#startupMs = startupSeconds * 1000;
-    const veteran: ActivePod = { state: 'serving', startedMs: LONG_AGO_MS - this.#startupMs, sinceMs: LONG_AGO_MS };
+    const startedMs = LONG_AGO_MS - this.#startupMs;
+    const veteran: SimulatedPod = { state: 'serving', createdMs: startedMs, startedMs, sinceMs: LONG_AGO_MS };
     this.serving = Array.from({ length: replicas }, () => veteran);
   }
 
@@ -32,7 +33,12 @@ export class SimulatedFleet {
   scale(replicas: number, nowMs: number): void {
     if (replicas < this.serving.length) this.serving.length = replicas;
     if (replicas < this.replicas) this.#starting.length = replicas - this.serving.length;
-    const pod: ActivePod = { state: 'serving', startedMs: nowMs, sinceMs: nowMs + this.#startupMs };
+    const pod: SimulatedPod = {
+      state: 'serving',
+      createdMs: nowMs,
+      startedMs: nowMs,
+      sinceMs: nowMs + this.#startupMs,
+    };
     while (this.replicas < replicas) this.#starting.push(pod);
     this.advance(nowMs);
   }

@@ -2,12 +2,14 @@ import type { ActivePod, MetricSamples } from '../decision/samples.ts';
 import type { Random } from '../decision/random.ts';
 import type { Model } from './model.ts';
 
+export type SimulatedPod = ActivePod & { readonly createdMs: number };
+
 /** What an autoscaler sees in one cycle. */
 export interface View {
   readonly nowMs: number;
   readonly replicas: number;
   /** The serving pods. The other replicas are starting. */
-  readonly pods: readonly ActivePod[];
+  readonly pods: readonly SimulatedPod[];
   readonly metric: MetricSamples;
 }
 

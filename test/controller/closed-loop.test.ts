@@ -5,12 +5,11 @@
 import { expect, test } from '@jest/globals';
 import { timestamp } from '../../src/api/status.ts';
 import { lifeOf } from '../../src/controller/cache/pod.ts';
-import { fleetOf } from '../../src/controller/observe/fleet.ts';
+import { step } from '../../src/controller/decide/step.ts';
+import { activePodsOf } from '../../src/controller/observe/fleet.ts';
 import { hasUnsafeRemovalOrder } from '../../src/controller/observe/removal-order.ts';
-import { afterCount, afterPods, afterWrite } from '../../src/controller/state/memory.ts';
+import { afterWrite } from '../../src/controller/state/memory.ts';
 import { recall } from '../../src/controller/state/record.ts';
-import { decide } from '../../src/decision/decide.ts';
-import { demandOf } from '../../src/decision/demand.ts';
 import { seededRandom } from '../../src/decision/random.ts';
 import { settingsOf } from '../decision/world.ts';
 import { STEP, TroubledCluster } from './troubled-cluster.ts';
@@ -63,31 +62,16 @@ class Operator {
       scale: { replicas, statusReplicas: pods.length },
       removalsMs,
     };
-    const memory = afterPods(
-      afterCount(this.memory ?? recall(this.status, 'uid', nowMs), replicas, nowMs).memory,
-      members,
-      nowMs,
-    );
-    const fleet = fleetOf(members, memory, nowMs);
     const reading = cluster.read(
       this.kind,
-      fleet.pods.map(({ pod }) => pod),
+      activePodsOf(members).map(({ pod }) => pod),
     );
-    const demands = reading
-      ? [demandOf(reading, fleet, settings, nowMs)].filter(({ kind }) => kind === 'measured')
-      : [];
+    const metrics = [{ key: '', isPerPod: this.kind === 'perPod', samples: reading ?? 'failed' }];
     const unsafeRemovalOrder = hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal: 0, rollingOut });
-    const observation = {
-      nowMs,
-      replicas,
-      demands,
-      failedMetrics: 1 - demands.length,
-      unsafeRemovalOrder,
-      ownsZero: false,
-    };
-    const { decision, history } = decide(settings, observation, memory.history, cluster.random);
+    const facts = { settings, members, metrics, unsafeRemovalOrder, random: cluster.random };
+    const { decision, memory } = step(this.memory ?? recall(this.status, 'uid', nowMs), facts, nowMs);
     const { from, to, proposal } = decision;
-    this.memory = to === from ? { ...memory, history } : afterWrite({ ...memory, history }, decision, nowMs);
+    this.memory = to === from ? memory : afterWrite(memory, decision, nowMs);
     const record = to === from ? [] : [{ time: timestamp(nowMs), from, to, cause: proposal.kind }];
     this.status = {
       ...this.status,

@@ -1,28 +1,27 @@
 import { describe, expect, test } from '@jest/globals';
-import { measurementOf } from '../../src/controller/observe/measurement.ts';
+import { decidedOn } from './cycles.ts';
 import { about } from '../decision/worked.ts';
-import { QUEUE, settingsOf } from '../decision/world.ts';
+import { QUEUE, START_MS } from '../decision/world.ts';
 
-const SETTINGS = settingsOf({ maxSampleAgeSeconds: 600 });
 const REQUESTS = { type: 'Pods', pods: { metric: { name: 'requests' }, capacity: 10 } };
-const sample = (load, ageSeconds = 0) => ({ load, timeMs: Date.now() - ageSeconds * 1000, windowMs: 0 });
+const sample = (load, ageSeconds = 0) => ({ load, timeMs: START_MS - ageSeconds * 1000, windowMs: 0 });
 const perPod = (...samples) => ({ kind: 'perPod', isCpu: false, samples });
 const total = (...parts) => ({ kind: 'total', sample: parts[0], parts: parts.length > 1 ? parts : undefined });
 
 function measured(metric, reading, states = reading.samples?.map(() => 'serving') ?? ['serving']) {
   const pods = states.map((state, index) => ({ name: `web-${index}`, state, startedMs: 0, sinceMs: 0 }));
-  return measurementOf(metric, reading, { replicas: pods.length, pods, unseenPods: 0 }, SETTINGS);
+  return decidedOn({ maxSampleAgeSeconds: 600, metrics: [metric] }, pods, [reading]).snapshot.measurements[0];
 }
 
 test.each([
-  [{}, 0.5, { pods: 8, hasOwnTarget: false, withinIdleLoad: false }],
-  [{ desiredLoad: 0.25, idleLoad: 4 }, 0.25, { pods: 16, hasOwnTarget: true, withinIdleLoad: true }],
-])('a total with %j is measured against %d', (fields, desiredLoad, demand) => {
+  [{}, 0.5, { hasOwnDesiredLoad: false }, false],
+  [{ desiredLoad: 0.25, idleLoad: 4 }, 0.25, { hasOwnDesiredLoad: true }, true],
+])('a total with %j is measured against %d', (fields, desiredLoad, rules, idle) => {
   const metric = { ...QUEUE, ...fields };
   const usage = { value: 4, valueIs: 'Total', capacity: 1 };
   const measurement = measured(metric, total(sample(4)));
-  expect(measurement).toMatchObject({ kind: 'measured', desiredLoad, usage, demand });
-  expect(measured(metric, total(sample(NaN)))).toMatchObject({ kind: 'failed', desiredLoad });
+  expect(measurement).toMatchObject({ kind: 'measured', usage, evidence: { metric: { desiredLoad, ...rules }, idle } });
+  expect(measured(metric, total(sample(NaN)))).toMatchObject({ kind: 'failed' });
 });
 
 test('only the usable samples of serving pods are shown, and offered for choosing pods', () => {

@@ -178,11 +178,11 @@ test.each([
   ['are none at zero', 0, ['SS', ''], [[0, Infinity]]],
 ])('the fewest pods at work %s', (_, replicas, fleets, expected) => {
   const states = { S: 'serving', f: 'failing', d: 'down' };
-  const { lows } = fleets.reduce((memory, letters, second) => {
+  const { fewestServing } = fleets.reduce((memory, letters, second) => {
     const pods = [...letters].map((letter) => ({ state: states[letter] }));
     return afterPods(memory, { ...members(0), pods, scale: { replicas } }, second * 1000);
   }, at(5));
-  expect(lows.map(({ pods, untilMs }) => [pods, untilMs])).toEqual(expected);
+  expect(fewestServing.map(({ pods, untilMs }) => [pods, untilMs])).toEqual(expected);
 });
 
 test('a write of another count claims no zero that follows it at once', () => {
@@ -263,8 +263,8 @@ test.each([
     pods: [...Array(working).fill({ state: 'serving' }), { state: 'starting' }],
     scale: { replicas },
   });
-  const { lows } = sightings.reduce((memory, each, nowMs) => afterPods(memory, seen(each), nowMs), at(8));
-  expect(lows.map(({ pods, untilMs }) => [pods, untilMs])).toEqual(expected);
+  const { fewestServing } = sightings.reduce((memory, each, nowMs) => afterPods(memory, seen(each), nowMs), at(8));
+  expect(fewestServing.map(({ pods, untilMs }) => [pods, untilMs])).toEqual(expected);
 });
 
 test("a successor whose predecessor claimed no zero takes a zero that follows for someone else's", () => {

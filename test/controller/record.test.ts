@@ -95,10 +95,10 @@ test('a successor knows the growths since the last shrink, and how few pods serv
     (before, pods) => statusOf(outcomeOf(world.cycle(total(pods / 2))), before),
     NEW_STATUS,
   );
-  const { history, lows } = successor(status);
-  expect(history.checks.overloads).toEqual([
+  const { history, fewestServing } = successor(status);
+  expect(history.verdicts.trials).toMatchObject([
     { pods: 4, ratio: 2 },
     { pods: 8, ratio: 3 },
   ]);
-  expect(lows).toEqual([{ pods: 4, untilMs: Infinity }]);
+  expect(fewestServing).toEqual([{ pods: 4, untilMs: Infinity }]);
 });

@@ -2,11 +2,12 @@
 import { describe, expect, test } from '@jest/globals';
 import { openWindowsAt } from '../../src/api/schedule/open-windows.ts';
 import { conditionOf } from '../../src/api/status.ts';
-import { withTargetInForce } from '../../src/controller/decide/decide.ts';
 import { eventsOf } from '../../src/controller/report/events.ts';
 import { chance, percent } from '../../src/controller/report/numbers.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
-import { demandFor } from '../decision/worked.ts';
+import { needOf } from '../../src/decision/needs.ts';
+import { fixedTarget } from '../../src/decision/target/target.ts';
+import { evidenceFor } from '../decision/worked.ts';
 import { NO_DOWN_WINDOW, QUEUE, START_MS, total, World } from '../decision/world.ts';
 import { NEW_STATUS, outcomeOf, statusOf } from './cycles.ts';
 
@@ -19,7 +20,8 @@ function cycle(pods, { from = 10, spec, decision, demands, measurements, fleet, 
   outcome.memory.history = EMPTY_HISTORY;
   outcome.decision = { ...outcome.decision, ...decision };
   seen.windows = openWindowsAt(world.settings.schedules, START_MS);
-  seen.observation.demands = demands ?? seen.observation.demands;
+  seen.observation.metrics = demands ?? seen.observation.metrics;
+  seen.needs = seen.observation.metrics.map((evidence) => needOf(evidence, fixedTarget(0.5)));
   seen.measurements = measurements?.map((fields) => ({ ...measured, ...fields })) ?? seen.measurements;
   seen.target.pods = fleet ?? seen.target.pods;
   return outcome;
@@ -64,16 +66,10 @@ describe('a budget', () => {
     });
   });
 
-  test('gives the target against which all else is said', () => {
-    const inForce = ({ snapshot, decision }) => withTargetInForce(snapshot, decision).settings;
-    expect([budgeted(), cycle(10)].map(inForce)).toMatchObject([
-      { desiredLoad: 0.714, minReplicas: 1 },
-      { desiredLoad: 0.5 },
-    ]);
-  });
-
   const own = { ...QUEUE, desiredLoad: 0.4 };
-  const capped = [{ mostLoad: 0.5, hasOwnTarget: true }, { mostLoad: 2 }, { mostLoad: 1 }, {}];
+  const capped = [{ mostLoad: 0.5, hasOwnTarget: true }, { mostLoad: 2 }, { mostLoad: 1 }, {}].map((fields) =>
+    evidenceFor(1, fields),
+  );
 
   test.each([
     ['twice as much is unserved', { unservedShare: 0.02 }, {}, /absent/],
@@ -158,7 +154,7 @@ describe('Ready', () => {
   const young = podsOf(10, 'serving', START_MS);
   const coming = podsOf(10, 'starting', START_MS);
   const perPod = { metric: { type: 'Pods', pods: { metric: { name: 'requests' } } } };
-  const lacking = (podsWithoutSample) => ({ demand: demandFor(10, { podsWithoutSample }) });
+  const lacking = (podsWithoutSample) => ({ evidence: evidenceFor(10, { podsWithoutSample }) });
   const serving = (count, ...others) => [...podsOf(count, 'serving'), ...others.flat()];
   const futile = { proposal: { kind: 'Hold', reason: 'GrowthNotHelping', replicas: 10 } };
 
@@ -189,8 +185,12 @@ describe('Ready', () => {
       { fleet: young, measurements: [failed('MetricNotFound')] },
       /^False MetricNotFound/,
     ],
-    ['a metric has no value at zero', { from: 0, measurements: [failed('NoData')] }, /^False NoData/],
-    ['a metric is not read at zero', { from: 0, measurements: [{ kind: 'idle' }] }, /^True ScalingDisabled/],
+    ['a metric has no value at zero', { from: 0, demands: [], measurements: [failed('NoData')] }, /^False NoData/],
+    [
+      'a metric is not read at zero',
+      { from: 0, demands: [], measurements: [{ kind: 'idle' }] },
+      /^True ScalingDisabled/,
+    ],
     [
       'one metric will come and one has failed',
       { fleet: young, measurements: [failed('NoData'), failed('SourceTimeout')] },
@@ -212,7 +212,7 @@ describe('Ready', () => {
     ['work, while paused', { paused: true }, [3], /^True/],
     ['work, in a dry run', { dryRun: true }, [3], /^True/],
   ])("at someone else's zero with %s", (_, spec, asked, expected) => {
-    const demands = [...asked.map((pods) => demandFor(pods)), demandFor(7, { withinIdleLoad: true })];
+    const demands = [...asked.map((pods) => evidenceFor(pods)), evidenceFor(7, { withinIdleLoad: true })];
     expect(said(cycle(0, { from: 0, spec, demands }))).toMatch(expected);
   });
 });

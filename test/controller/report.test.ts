@@ -20,10 +20,9 @@ function needing(pods, { spec, from = 10, ...options } = {}) {
 /** A cycle in which one metric fails, beside these that work. */
 function failing(...working) {
   const outcome = outcomeOf(new World(10).cycle(FAILED, ...working));
-  const { measurements, observation } = outcome.snapshot;
+  const { measurements } = outcome.snapshot;
   measurements.unshift({ ...measurements[0], kind: 'failed', problem: problem('NoData') });
   measurements.length = 1 + working.length;
-  observation.demands.length = working.length;
   return outcome;
 }
 
@@ -112,14 +111,14 @@ describe('conditions', () => {
   const [FAILING, DOWN] = [{ state: 'failing' }, { state: 'down' }];
   const STUCK = { state: 'starting', createdMs: 0, startedMs: 0 };
   const UNPLACED = { state: 'starting', cause: 'Unschedulable', createdMs: START_MS, startedMs: START_MS };
-  const busy = () => {
+  const carrying = (work) => {
     const outcome = needing(10);
-    outcome.snapshot.observation.demands[0].servingPodsBusy = true;
+    outcome.snapshot.needs[0].evidence.serving = { pods: 5, work };
     return outcome;
   };
   const unsampled = (count) => {
     const outcome = needing(10);
-    outcome.snapshot.measurements[0].demand.podsWithoutSample = count;
+    outcome.snapshot.measurements[0].evidence.podsWithoutSample = count;
     return outcome;
   };
   const refused = () => {
@@ -192,7 +191,7 @@ describe('conditions', () => {
     ['three that the target still counts are being deleted', unsampled(3), [[7, OLD]], 'True InBand'],
     [
       'half find no node, and the rest are busy',
-      busy(),
+      carrying(2.5),
       [
         [5, OLD],
         [5, UNPLACED],
@@ -201,7 +200,7 @@ describe('conditions', () => {
     ],
     [
       'one finds no node',
-      busy(),
+      carrying(2.5),
       [
         [9, OLD],
         [1, UNPLACED],
@@ -210,7 +209,7 @@ describe('conditions', () => {
     ],
     [
       'half find no node, and the rest have room',
-      needing(10),
+      carrying(2.4),
       [
         [5, OLD],
         [5, UNPLACED],
@@ -278,7 +277,7 @@ describe('a status', () => {
     const outcome = needing(10);
     const [measurement] = outcome.snapshot.measurements;
     expect(statusOf(outcome).metrics[0]).not.toHaveProperty('podsWithoutSample');
-    measurement.demand.podsWithoutSample = 3;
+    measurement.evidence.podsWithoutSample = 3;
     expect(statusOf(outcome).metrics[0].podsWithoutSample).toBe(3);
     measurement.kind = 'idle';
     expect(statusOf(outcome).metrics[0].reason).toBe('NoReplicas');

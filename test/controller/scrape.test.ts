@@ -1,12 +1,12 @@
 /** Seeded fleets on a fake clock, run through the real rounds, smoothing and decision. Only the HTTP is left out. */
 import { afterEach, beforeEach, describe, expect, jest, test } from '@jest/globals';
-import { measureScrape } from '../../src/controller/observe/scrape.ts';
-import { decide } from '../../src/decision/decide.ts';
-import { EMPTY_HISTORY, recordChange } from '../../src/decision/history.ts';
+import { callsForChange } from '../../src/controller/decide/step.ts';
+import { afterWrite } from '../../src/controller/state/memory.ts';
 import { seededRandom } from '../../src/decision/random.ts';
-import { callsForChange } from '../../src/decision/sampling.ts';
 import { SourceError } from '../../src/metrics/failure.ts';
+import { readScrape } from '../../src/metrics/scrape/source.ts';
 import { NO_DOWN_WINDOW, settingsOf, START_MS } from '../decision/world.ts';
+import { decidedOn } from './cycles.ts';
 
 beforeEach(() => jest.useFakeTimers({ now: START_MS }));
 afterEach(() => jest.useRealTimers());
@@ -21,15 +21,14 @@ const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);
 const normal = (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
 
 class Fleet {
-  history = EMPTY_HISTORY;
-  trails = [];
   reads = 0;
   pods = [];
 
   /** `work` is in pods at the desired load. `weightOf` shares it out, and `reportOf` adds noise or faults. */
   constructor({ replicas, seed = 1, kind = 'Gauge', weightOf = () => 1, reportOf = (mean) => mean, ...spec }) {
     const scrape = { port: 80, metric: { name: 'work' }, capacity: CAPACITY };
-    this.settings = settingsOf({ maxReplicas: 20_000, metrics: [{ type: 'Scrape', scrape }], ...spec });
+    this.fields = { maxReplicas: 20_000, metrics: [{ type: 'Scrape', scrape }], seed, ...spec };
+    this.settings = settingsOf(this.fields);
     Object.assign(this, { random: seededRandom(seed), work: replicas, counts: [], kind, weightOf, reportOf });
     this.resize(replicas);
   }
@@ -59,29 +58,23 @@ class Fleet {
   };
 
   async cycle() {
-    const { settings, pods, trails, readPod, random } = this;
-    const from = pods.length;
+    const { fields, settings, pods, memory, readPod, random } = this;
     const startMs = Date.now();
     const request = {
-      settings,
-      fleet: { replicas: from, pods, unseenPods: 0 },
+      pods,
+      periodMs: settings.periodSeconds * 1000,
       timeoutMs: 5000,
-      trails,
-      readPod,
-      random,
+      state: memory?.sourceStates[0].state,
     };
-    const observe = () => {
-      const demands = this.measured.demand ? [this.measured.demand] : [];
-      return { nowMs: Date.now(), replicas: from, demands, failedMetrics: 1 - demands.length };
-    };
-    this.measured = await settled(measureScrape(settings.metrics[0], request));
-    if (this.measured.readRest && callsForChange(settings, observe(), this.history)) {
-      this.measured = await settled(this.measured.readRest());
-    }
-    this.trails = [this.measured.trail];
-    const { decision, history } = decide(settings, observe(), this.history, random);
-    const { to } = (this.decision = decision);
-    this.history = to === from ? history : recordChange(history, { timeMs: Date.now(), from, to }, true);
+    const choose = (reading) => decidedOn(fields, pods, [reading], { memory, nowMs: Date.now() });
+    const reading = await settled(readScrape(settings.metrics[0].scrape, request, readPod, random));
+    let choice = choose(reading);
+    if (reading.readRest && callsForChange(settings, choice.decision))
+      choice = choose(await settled(reading.readRest()));
+    const { from, to } = (this.decision = choice.decision);
+    [this.measured] = choice.snapshot.measurements;
+    [this.need] = choice.snapshot.needs;
+    this.memory = to === from ? choice.memory : afterWrite(choice.memory, choice.decision, Date.now());
     if (to !== from) this.resize(to);
     jest.advanceTimersByTime(Math.max(1, startMs + settings.periodSeconds * 1000 - Date.now()));
   }
@@ -122,7 +115,7 @@ describe('a small fleet', () => {
 
   test('has a rate in its first cycle, and waits for more readings before it acts', async () => {
     const fleet = await new Fleet({ replicas: 4, kind: 'Counter' }).run(1, 8);
-    expect(fleet.measured.demand.pods).toBeCloseTo(8);
+    expect(fleet.need.measured).toBeCloseTo(8);
     expect(fleet.decision.proposal).toMatchObject({ kind: 'Hold', doubt: 'FewReadings' });
     expect((await fleet.run(1)).counts).toEqual([4, 8]);
   });
@@ -134,9 +127,9 @@ describe('a small fleet', () => {
   ])('a pod that %s lacks one sample, and holds its place', async (_, fault) => {
     const fleet = await new Fleet({ replicas: 4, kind: 'Counter', ...NO_DOWN_WINDOW }).run(3);
     fleet.reportOf = (count, pod) => (pod.index === 0 ? fault(count, pod) : count);
-    expect((await fleet.run(1)).measured.demand.podsWithoutSample).toBe(1);
+    expect((await fleet.run(1)).measured.evidence.podsWithoutSample).toBe(1);
     fleet.reportOf = (count) => count;
-    expect((await fleet.run(1)).measured.demand.podsWithoutSample).toBe(0);
+    expect((await fleet.run(1)).measured.evidence.podsWithoutSample).toBe(0);
     expect(fleet.counts).toEqual([4]);
   });
 
@@ -146,7 +139,7 @@ describe('a small fleet', () => {
     for (let cycle = 0; cycle < 60; cycle++) {
       const isLate = cycle % 5 === 0 || cycle >= 50;
       fleet.reportOf = (mean, pod) => (isLate && pod.index === 1 ? TOO_SLOW : mean);
-      reported.push((await fleet.run(1)).measured.demand.podsWithoutSample);
+      reported.push((await fleet.run(1)).measured.evidence.podsWithoutSample);
       if (cycle < 50) expect(fleet.measured.usage.value).toBeLessThan(1.01 * AIM);
     }
     expect([Math.max(...reported.slice(0, 50)), reported.at(-1), fleet.counts]).toEqual([0, 1, [3]]);
@@ -246,23 +239,23 @@ describe('a large fleet with uneven loads', () => {
     const reportOf = (value, pod) => (pod.index % 5 === 0 ? TOO_SLOW : value);
     const fleet = new Fleet({ replicas: 2000, minReplicas: 2000, kind, reportOf });
     let missing = 0;
-    for (let cycle = 0; cycle < 20; cycle++) missing += (await fleet.run(1, 1000)).measured.demand.podsWithoutSample;
+    for (let cycle = 0; cycle < 20; cycle++) missing += (await fleet.run(1, 1000)).measured.evidence.podsWithoutSample;
     expect(missing / 20 / 2000).toBeCloseTo(0.2, 1);
   });
 
   test('a value that overflows leaves the doubt a number', async () => {
     const fleet = new Fleet({ replicas: 300, reportOf: (mean, pod) => (pod.index % 50 === 0 ? Infinity : mean) });
-    expect((await fleet.run(2)).measured.demand.podsForShrinking).toBeGreaterThanOrEqual(300);
+    expect((await fleet.run(2)).need.high).toBeGreaterThanOrEqual(300);
   });
 
   test("the sample's error counts as doubt, and holds the truth at least P0 of the time", async () => {
     const fleet = new Fleet({ replicas: 2000, minReplicas: 2000, weightOf: SPREADS['a spread of half the mean'] });
     let misses = 0;
     for (let trial = 0; trial < 400; trial++) {
-      fleet.trails = [];
-      const { podsSampled, demand } = (await fleet.run(1, 1000)).measured;
-      expect(podsSampled).toBe(200);
-      misses += Number(demand.podsForGrowing > 1000 || demand.podsForShrinking < 1000);
+      fleet.memory = undefined;
+      const { measured, need } = await fleet.run(1, 1000);
+      expect(measured.podsSampled).toBe(200);
+      misses += Number(need.low > 1000 || need.high < 1000);
     }
     expect(misses).toBeLessThanOrEqual(4);
   });

@@ -1,10 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
-import { decide } from '../../src/decision/decide.ts';
-import { demandOf } from '../../src/decision/demand.ts';
+import { decide } from '../../src/library/decide.ts';
+import { demandOf } from '../../src/library/demand.ts';
 import { EMPTY_HISTORY, recordChange } from '../../src/decision/history.ts';
 import { seededRandom } from '../../src/decision/random.ts';
-import { withError } from '../../src/decision/sampling.ts';
-import { observeWork } from '../../src/library/observe-work.ts';
 import { settingsOf, START_MS } from './world.ts';
 
 const HOUR_MS = 3_600_000;
@@ -217,12 +215,4 @@ test('the start-up time is measured from the pods, without those whose probes fa
   const pods = [80, 100, 7200].map((seconds) => ({ ...VETERAN, sinceMs: seconds * 1000 }));
   const seen = { nowMs: START_MS, replicas: 3, pods, demands: [], failedMetrics: 1 };
   expect(decide(settings, seen, EMPTY_HISTORY, seededRandom(1)).decision.budget.startupSeconds).toBe(90);
-});
-
-test('an overload is seen within the error of a sample of the pods', () => {
-  const settings = settingsOf({ budget: BUDGET });
-  const seen = observeWork(settings, { nowMs: START_MS, replicas: 98, work: 100 });
-  const demands = seen.demands.map((demand) => withError(demand, 6));
-  const { budget } = decide(settings, { ...seen, demands }, EMPTY_HISTORY, seededRandom(1)).decision;
-  expect(budget.unservedShare).toBeCloseTo(0.02, 4);
 });

@@ -106,7 +106,7 @@ test.each([
 ])('for %s from before a removal, each missing pod counts as L0, once', (_, reading, seconds) => {
   expect(work({ ...reading, unseenPods: 1, lastRemoval: seconds - 1 }, 6)).toEqual([0.8, 2.8]);
   expect(work({ ...reading, unseenPods: 1, lastRemoval: seconds }, 6)).toEqual([0.8, 1.3]);
-  expect(work({ ...reading, lastRemoval: 59 }, 1)).toEqual([0.8, 0.8]);
+  expect(work({ ...reading, lastRemoval: 59 }, 2)).toEqual([0.8, 0.8]);
 });
 
 test('as many failing pods as serving ones are still measured', () => {

@@ -50,9 +50,8 @@ describe('samples of', () => {
     ['a pod at four times L0', 3, plus('serving', 2), { outlierPods: 0, growthDoubt: 'NewPods' }],
     ['failing pods alone', 2, pods(2, 1, { state: 'failing' }), { servingPodsBusy: false }],
     ['a pod that is five minutes old', 1, pods(1, 1, { age: 300, window: 301 }), { pods: 2 }],
-    ['CPU', 2, pods(2, 1.5), { mean: undefined }],
-    ['another metric at its cap', 2, custom(1.1), { mean: undefined }],
-    ['another metric above it', 2, custom(1.5), { mean: { pods: 2, ratio: 3, isMemory: false } }],
+    ['CPU', 2, pods(2, 1.5), { mean: undefined, roundsUp: false }],
+    ['another metric', 2, custom(1.5), { mean: undefined, roundsUp: true }],
     ['memory at any load', 2, memory(two), { mean: { pods: 2, ratio: 0.8, isMemory: true } }],
   ]);
 });
@@ -88,6 +87,12 @@ describe('a total', () => {
     ['of 0 with a pod written off', 3, total(0, lost), { podsForGrowing: 0 }],
     ['of 0 is not busy', 3, total(0, []), { servingPodsBusy: false }],
     [
+      'was borne by all the pods, though a rollout has replaced them',
+      4,
+      total(2, pods(4, 0, { ready: 10 }), { window: 300, lows: [[4, -Infinity]] }),
+      { measuredPods: 4 },
+    ],
+    [
       'was borne by the pods that served as it began',
       4,
       total(
@@ -111,8 +116,13 @@ describe('an average', () => {
     ['with a draining pod', 2, average(0.4, plus('draining', 0)), { ...high(2.4, 'DrainingPods'), pods: 1.6 }],
     ['with an unseen pod', 3, average(0.4, two, { unseenPods: 1 }), high(2.6, 'RemovedPods')],
     ['with an unseen and a failing pod', 4, average(0, plus('failing', 0), { unseenPods: 1 }), { podsForShrinking: 2 }],
-    ['with a pod that is down', 3, average(1.5, plus('down', 0)), { shrinkDoubt: 'FailingPods', measuredPods: 2 }],
-    ['above the cap', 2, average(1.5, two), { mean: { pods: 2, ratio: 3, isMemory: false } }],
+    ['with a pod that is down', 3, average(1.5, plus('down', 0)), { measuredPods: 2 }],
+    [
+      "without a rollout's extra pod",
+      1,
+      average(0.5, two),
+      { podsForGrowing: 1, growthDoubt: 'ExtraPods', roundsUp: true },
+    ],
     [
       'stands for the fewest pods since it began',
       4,

@@ -25,9 +25,24 @@ describe('a restart is a start', () => {
     expect(world(6).run(135, reading).counts).toEqual([6, 14]);
   });
 
-  test('a crash loop of all such pods does not grow the fleet, and an overload that outlasts a restart does', () => {
-    expect(world(4).run(3600, (_, seconds) => restarted(4, 3, seconds % 90)).counts).toEqual([4]);
-    expect(world(4).cycle(() => restarted(4, 1, 120)).counts).toEqual([4, 8]);
+  test('where all such pods restart, that cannot be told from an overload, and the fleet doubles', () => {
+    expect(world(4).run(120, (_, seconds) => restarted(4, 3, seconds)).counts).toEqual([4, 8]);
+    expect(world(4).cycle(() => restarted(4, 3, 120)).counts).toEqual([4, 24]);
+  });
+
+  test('a sample that covers a restart counts only if restarts repeat, and then as the others do, or as a full pod', () => {
+    const covering = (cause) => () => pods(4, 3, { cause, age: 20, window: 60 });
+    expect(held(world(4).run(60, covering('Restarted')))).toEqual([[4], 'NoMetrics']);
+    expect(world(5).cycle(() => [...covering('RestartedAgain')(), ...pods(1, 0.5)]).counts).toEqual([5]);
+    expect(world(4).run(60, covering('RestartedAgain')).counts).toEqual([4, 8]);
+    expect(world(4, { desiredLoad: 0.25 }).cycle(covering('RestartedAgain')).counts).toEqual([4, 16]);
+    expect(world(4, { desiredLoad: 1.5 }).cycle(covering('RestartedAgain')).counts).toEqual([4, 8]);
+  });
+
+  test('pods that keep restarting are not held to the load of an idle one', () => {
+    expect(world(4).cycle(() => [...pods(1, 0), ...pods(3, 1, { cause: 'RestartedAgain', age: 20 })]).counts).toEqual([
+      4, 6,
+    ]);
   });
 
   test('pods that fail their probes from overload are demand', () => {
@@ -142,7 +157,7 @@ describe('growth that does not help', () => {
   const spec = { desiredLoad: 0.8, maxReplicas: 300 };
 
   test('stops, and says so', () => {
-    expect(held(world(2, spec).run(3600, memory(1.66)))).toEqual([[2, 4], 'GrowthNotHelping']);
+    expect(held(world(2, spec).run(3600, memory(1.66)))).toEqual([[2, 5], 'GrowthNotHelping']);
   });
 
   test('stops also where the load is just above the band', () => {
@@ -156,12 +171,13 @@ describe('growth that does not help', () => {
       const pod = (age) => pods(1, 1.66 * Math.min(1, 0.2 + (0.8 * age) / fillSeconds), { age });
       return { isCpu: false, isMemory: true, pods: births.flatMap((birth) => pod(seconds - birth)) };
     };
-    expect(held(world(2, spec).run(3600, filling))).toEqual([[2, 4], 'GrowthNotHelping']);
+    expect(held(world(2, spec).run(3600, filling))).toEqual([[2, 5], 'GrowthNotHelping']);
   });
 
-  test('stays stopped after a dip, and goes on if the load rises', () => {
+  test("stays stopped while a rollout's pods fill, and goes on if the load rises", () => {
     const stopped = () => world(2, spec).run(60, memory(1.6));
-    expect(stopped().cycle(memory(0.8)).run(60, memory(1.7)).counts).toEqual([2, 4]);
+    const filling = (replicas) => ({ ...memory(0)(0), pods: pods(replicas, 0.8, { age: 10 }) });
+    expect(stopped().cycle(filling).run(60, memory(1.7)).counts).toEqual([2, 4]);
     expect(stopped().run(60, memory(2)).counts).toEqual([2, 4, 10]);
   });
 
@@ -176,16 +192,9 @@ describe('growth that does not help', () => {
   test.each([
     ['CPU at its limit', (replicas) => pods(replicas, 1.66)],
     ['a metric at its capacity', custom(1)],
+    ['a metric with a higher cap', custom(1.6)],
+    ['an average with one', (replicas) => ({ average: 1.6, pods: pods(replicas, 0) })],
   ])('is not %s', (_, reading) => expect(world(2, spec).run(400, reading).replicas).toBe(300));
-
-  test.each([
-    ['samples', custom(1.6)],
-    ['an average', (replicas) => ({ average: 1.6, pods: pods(replicas, 0) })],
-  ])('only pauses for %s of another metric, whose cap may hide a need', (_, reading) => {
-    const paused = world(2, spec).run(150, reading);
-    expect(held(paused)).toEqual([[2, 4, 8], 'GrowthNotHelping']);
-    expect(paused.run(120, reading).counts).toEqual([2, 4, 8, 16]);
-  });
 });
 
 describe('a metric of which a part is in doubt', () => {
@@ -243,8 +252,8 @@ test.each([
   ['pods of five minutes or more', [...pods(1, 1), ...pods(1, 2, { age: 300 }), ...pods(1, 0.1, { age: 299 })], 3],
   ['the oldest pods, where all are young', [...pods(2, 1, { age: 100 }), ...pods(1, 0.1, { age: 99 })], 2],
   [
-    'serving pods with a sample',
-    [...pods(1, 1), ...pods(1, 0), ...pods(1, 9, { state: 'failing' }), ...pods(1, undefined), ...pods(1, -1)],
+    'pods at work with a sample',
+    [...pods(1, 1), ...pods(1, 0), ...pods(1, 9, { state: 'down' }), ...pods(1, undefined), ...pods(1, -1)],
     1,
   ],
   ['all pods, where none serves', pods(2, 1, { state: 'failing' }), 2],

@@ -2,7 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import { DAY_MS, HOUR_MS, NEW_FORECASTER } from '../../src/decision/target/forecast.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
 import { learn, NEW_LEARNER } from '../../src/decision/target/learner.ts';
-import { about, demandFor } from './worked.ts';
+import { about, evidenceFor } from './worked.ts';
 import { settingsOf, START_MS } from './world.ts';
 
 const PERIOD_MS = DAY_MS / 100;
@@ -19,7 +19,7 @@ const grewFrom = (from, agoMs) => ({ changes: [{ timeMs: START_MS - agoMs, from,
 /** By default the work is 40, as it has been all day, and 50 replicas at maxLoad just serve it. */
 function learnt({ demand, seen, learner, forecaster, history, settings } = {}) {
   const known = { ...NEW_LEARNER, forecaster: { ...TRAINED, ...forecaster }, ...learner };
-  const observation = { nowMs: START_MS, replicas: 50, failedMetrics: 0, demands: [demandFor(80, demand)], ...seen };
+  const observation = { nowMs: START_MS, replicas: 50, failedMetrics: 0, metrics: [evidenceFor(80, demand)], ...seen };
   return learn({ ...SETTINGS, ...settings }, observation, { ...EMPTY_HISTORY, learner: known, ...history }, CLOCK);
 }
 
@@ -38,7 +38,7 @@ describe('in a hundredth of a day, a factor of 3', () => {
     ['rises once it is over', { demand: short, learner: { excusedUntilMs: START_MS - 1 } }, 3.09],
     [
       'stays after a day with no work',
-      { seen: { demands: [demandFor(0)] }, forecaster: { dayWork: 0, recent: [] } },
+      { seen: { metrics: [evidenceFor(0)] }, forecaster: { dayWork: 0, recent: [] } },
       3,
     ],
     ['is not blamed for an overdue pod', { demand: short, seen: { pods: serving(49) } }, 3.03],
@@ -68,9 +68,9 @@ test.each([
   ['hands are off', { handsOff: true }, true],
   ['the fleet is at zero', { replicas: 0 }, true],
   ['the fleet is at its maximum', { replicas: 100 }, true],
-  ['the work is more than the maximum can serve', { demands: [demandFor(161)] }, true],
+  ['the work is more than the maximum can serve', { metrics: [evidenceFor(161)] }, true],
   ['hands are off and a metric fails', { handsOff: true, failedMetrics: 1 }, true],
-  ['the maximum can just serve the work', { replicas: 99, handsOff: false, demands: [demandFor(160)] }, false],
+  ['the maximum can just serve the work', { replicas: 99, handsOff: false, metrics: [evidenceFor(160)] }, false],
 ])('whether the next horizon is excused when %s', (_, seen, isExcused) => {
   expect(learnt({ seen }).excusedUntilMs).toBe(isExcused ? START_MS + CLOCK.horizonMs : undefined);
 });
@@ -87,7 +87,7 @@ describe('the account', () => {
     [100, 100],
     [1e9, 800],
   ])('takes work of %d, which is out of reach, as %d, and the forecast ignores it', (work, counted) => {
-    const { workHours, forecaster } = learnt({ seen: { demands: [demandFor(2 * work)] } });
+    const { workHours, forecaster } = learnt({ seen: { metrics: [evidenceFor(2 * work)] } });
     expect([workHours / HOURS, forecaster.recent]).toEqual([about(counted), RECENT]);
   });
 });
@@ -96,28 +96,32 @@ describe('the work that is learnt', () => {
   const windowStartMs = START_MS - 30_000;
   const fresh = (count) => ({ pods: [...podsIn('serving', count, windowStartMs + 1), ...podsIn('serving', 9)] });
   const shrank = (lastShrinkMs) => ({
-    seen: { demands: [demandFor(60, { windowStartMs })] },
+    seen: { metrics: [evidenceFor(60, { windowStartMs })] },
     history: { lastShrinkMs },
   });
-  const only = (...demands) => ({ seen: { demands } });
+  const only = (...metrics) => ({ seen: { metrics } });
 
   test.each([
-    ['that of the highest metric', only(demandFor(90), demandFor(84)), 45],
-    ['not that of a metric with a target of its own', only(demandFor(84), demandFor(90, { hasOwnTarget: true })), 42],
-    ['the low estimate of a rise', only(demandFor(90, { podsForGrowing: 86 })), 43],
-    ['without the replacements of pods', only(demandFor(90, { podsForGrowing: 92 })), 45],
-    ['the high estimate of a fall', only(demandFor(60, { podsForShrinking: 65 })), 32.5],
-    ['the last work while the estimates are on both sides of it', only(demandFor(78, { podsForShrinking: 82 })), 40],
+    ['that of the highest metric', only(evidenceFor(90), evidenceFor(84)), 45],
     [
-      "a sample's mean without its outliers",
-      only(demandFor(90, { podsForGrowing: 70, outlierPods: 2, growthDoubt: 'FewReadings' })),
+      'not that of a metric with a target of its own',
+      only(evidenceFor(84), evidenceFor(90, { hasOwnTarget: true })),
+      42,
+    ],
+    ['the low estimate of a rise', only(evidenceFor(90, { podsForGrowing: 86 })), 43],
+    ['without the replacements of pods', only(evidenceFor(90, { podsForGrowing: 92 })), 45],
+    ['the high estimate of a fall', only(evidenceFor(60, { podsForShrinking: 65 })), 32.5],
+    ['the last work while the estimates are on both sides of it', only(evidenceFor(78, { podsForShrinking: 82 })), 40],
+    [
+      'the low estimate without its noise',
+      only(evidenceFor(90, { podsForGrowing: 70, outlierPods: 2, with: { noise: 9 } })),
       44,
     ],
     ['no fall from samples that predate a shrink', shrank(windowStartMs + 1), 40],
     ['a fall from samples that begin with the shrink', shrank(windowStartMs), 30],
     [
       'a rise whose doubt comes from new pods',
-      { seen: { ...fresh(3), demands: [demandFor(90, { podsForShrinking: 98, windowStartMs })] } },
+      { seen: { ...fresh(3), metrics: [evidenceFor(90, { podsForShrinking: 98, windowStartMs })] } },
       45,
     ],
   ])('is %s', (_, cycle, work) => expect(learnt(cycle).workHours / HOURS).toBeCloseTo(work, 6));

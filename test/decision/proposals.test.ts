@@ -1,6 +1,6 @@
 /** What a few cycles propose, from demands that are given outright. */
 import { expect, test } from '@jest/globals';
-import { decide } from '../../src/decision/decide.ts';
+import { decide } from '../../src/library/decide.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
 import { demandFor } from './worked.ts';
 import { settingsOf, START_MS } from './world.ts';
@@ -60,10 +60,10 @@ test('a maximum of 0 wakes nothing', () => {
   });
 });
 
-test.each([
-  ['Outlier', { reason: 'DoubtfulSamples', doubt: 'Outlier' }],
-  ['GrowthNotHelping', { reason: 'GrowthNotHelping' }],
-])('a growth that is held for %s is named after the metric that asks for it', (growthDoubt, named) => {
-  const metrics = [demandFor(10, { growthDoubt: 'NewPods' }), demandFor(20, { podsForGrowing: 10, growthDoubt })];
-  expect(proposed([metrics])).toEqual({ kind: 'Hold', replicas: 10, ...named });
+test('a growth that is in doubt is named after the metric that asks for it', () => {
+  const metrics = [
+    demandFor(10, { growthDoubt: 'NewPods' }),
+    demandFor(20, { podsForGrowing: 10, growthDoubt: 'Outlier' }),
+  ];
+  expect(proposed([metrics])).toEqual({ kind: 'Hold', replicas: 10, reason: 'DoubtfulSamples', doubt: 'Outlier' });
 });

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
-import { EMPTY_HISTORY } from '../../src/decision/history.ts';
-import { callsForChange, errorOfTotal, extrapolate, withError } from '../../src/decision/sampling.ts';
-import { about, demandFor } from './worked.ts';
+import { errorOfTotal, withSamplingError } from '../../src/decision/evidence/sampled.ts';
+import { evidenceOf } from '../../src/decision/evidence/evidence-of.ts';
+import { about, evidenceFor } from './worked.ts';
 import { settingsOf, START_MS } from './world.ts';
 
 const Z = Math.sqrt(2 * Math.log(100));
@@ -16,39 +16,41 @@ test.each([
   expect(errorOfTotal(sample, fleetSize, 0.99)).toBeCloseTo(error, 6);
 });
 
-test('a sample stands for the fleet in all that counts pods, and its loads stay', () => {
-  const demandOfSize = (size) =>
-    demandFor(10 * size, {
-      podsForGrowing: 8 * size,
-      podsForShrinking: 12 * size,
-      outlierPods: 2 * size,
-      mean: { pods: 6 * size, ratio: 3, isMemory: false },
-      measuredPods: 4 * size,
-      podsWithoutSample: 2 * size,
-    });
-  expect(extrapolate(demandOfSize(1), 2.5)).toEqual(demandOfSize(2.5));
-  expect(extrapolate(demandFor(2), 3)).toEqual(demandFor(6, { outlierPods: 0 }));
+/** 2,000 pods, of which every tenth was read. `loadOf` gives undefined for one that did not answer. */
+function sampled(loadOf, fleet) {
+  const pods = Array.from({ length: 2000 }, () => ({ state: 'serving', startedMs: 0, sinceMs: 0 }));
+  const asked = pods.map((_, index) => index % 10 === 0);
+  const sampleOf = (load) => (load === undefined ? undefined : { load, timeMs: START_MS, windowMs: 10_000 });
+  const samples = asked.map((isRead, index) => sampleOf(isRead ? loadOf(index / 10) : undefined));
+  const all = { replicas: 2000, unseenPods: 0, ...fleet, pods: [...pods, ...(fleet?.pods ?? [])] };
+  return evidenceOf({ kind: 'perPod', isCpu: false, samples, asked }, all, settingsOf(), START_MS);
+}
+
+test('a sample stands for the fleet, in its work and in the pods that did not answer', () => {
+  expect(sampled((index) => (index < 4 ? undefined : 0.5))).toMatchObject({
+    work: { low: 980, measured: 980, high: 980 },
+    extraPods: [{ doubt: 'NoSample', pods: 40 }],
+    serving: { pods: 1960, work: 980 },
+    podsWithoutSample: 40,
+  });
 });
 
-test('an error widens both estimates, and no error leaves the doubts as they were', () => {
-  const demand = demandFor(10, { growthDoubt: 'NewPods' });
-  const doubts = { growthDoubt: 'FewReadings', shrinkDoubt: 'FewReadings' };
-  expect(withError(demand, 3)).toMatchObject(about({ pods: 10, podsForGrowing: 7, podsForShrinking: 13, ...doubts }));
-  expect(withError(demand, 30).podsForGrowing).toBe(0);
-  expect(withError(demand, 0)).toEqual(demand);
+test('what is known of the whole fleet is not multiplied', () => {
+  const removalsMs = Array(20).fill(START_MS - 1);
+  const pods = [{ state: 'down', writtenOff: true }];
+  expect(sampled(() => 0.5, { removalsMs, lastRemovalMs: START_MS - 1, unseenPods: 3, pods }).extraPods).toMatchObject([
+    { doubt: 'PodsDown', pods: 1 + 3 },
+    { doubt: 'RemovedPods', pods: 20 },
+    { forGrowing: true, pods: 1 },
+  ]);
 });
 
-test.each([
-  [20, [21], false],
-  [20, [19], false],
-  [20, [], false],
-  [20, [23], true],
-  [20, [17], true],
-  [30, [40], false],
-  [30, [20], true],
-  [10, [5], false],
-  [10, [15], true],
-])('whether %d pods, of 10 to 30, call for a change under a demand of %j', (replicas, pods, calls) => {
-  const seen = { nowMs: START_MS, replicas, demands: pods.map((each) => demandFor(each)), failedMetrics: 0 };
-  expect(callsForChange(settingsOf({ minReplicas: 10, maxReplicas: 30 }), seen, EMPTY_HISTORY)).toBe(calls);
+test("a sample's error widens both estimates and is noise, and a reading of all the pods has none", () => {
+  const evidence = { ...evidenceFor(100), idle: true };
+  const samples = [1, 3, 8, ...Array(9).fill(undefined)].map((load) => load && { load });
+  const error = Z * 12 * Math.sqrt(13 * (1 / 3 - 1 / 12));
+  expect(withSamplingError(evidence, { samples, asked: samples.map(Boolean) }, 0.99)).toMatchObject(
+    about({ work: { low: 0, measured: 50, high: 50 + error, lowDoubt: 'FewReadings' }, noise: 50, idle: false }),
+  );
+  expect(withSamplingError(evidence, { samples }, 0.99)).toBe(evidence);
 });

@@ -1,23 +1,35 @@
 import { describe, expect, test } from '@jest/globals';
-import { MOST_PODS } from '../../src/decision/estimate.ts';
+import { MOST_PODS } from '../../src/decision/evidence/evidence.ts';
 import { smooth } from '../../src/decision/evidence/smoothing.ts';
-import { about, demandFor } from './worked.ts';
+import { about } from './worked.ts';
 import { START_MS } from './world.ts';
 
 const repeat = (times, ...values) => Array(times).fill(values).flat();
 
+/** Evidence at a desired load of 1, so that work and pods are the same numbers. */
+const workOf = (measured, { low = measured, high = measured, lowDoubt, ...rest } = {}) => ({
+  metric: { desiredLoad: 1 },
+  work: { low, measured, high, lowDoubt },
+  extraPods: [],
+  vetoes: [],
+  podsWithoutSample: 0,
+  ...rest,
+});
+
 /** The cycles before had the demands in `past`, a period apart. The last of them was `gap` seconds ago. */
 function smoothed(past, demand, { window = 10, period = 10, gap = period, span = period, ...rest } = {}) {
-  const { replicas = 10, isSampled = false, wasSampled = () => isSampled } = rest;
+  const { isSampled = false, wasSampled = () => isSampled } = rest;
   const levels = past.map((pods, index) => ({
-    ...demandFor(pods),
+    ...workOf(pods).work,
+    podsWithoutSample: 0,
     timeMs: START_MS - (gap + (past.length - 1 - index) * period) * 1000,
     spanMs: period * 1000,
     isSampled: wasSampled(index),
   }));
   const now = { timeMs: START_MS, spanMs: span * 1000, isSampled };
-  const rules = { windowMs: window * 1000, periodMs: period * 1000, replicas };
-  return smooth(typeof demand === 'number' ? demandFor(demand) : demand, now, levels, rules);
+  const rules = { windowMs: window * 1000, periodMs: period * 1000 };
+  const result = smooth(typeof demand === 'number' ? workOf(demand) : demand, now, levels, rules);
+  return { ...result, work: result.evidence.work };
 }
 
 /** The formula in smoothing.ts. */
@@ -26,8 +38,8 @@ const towards = (from, to, noise) =>
 
 describe('with no noise', () => {
   test.each([30, 2, 0])('a step from 10 to %d is followed at once', (pods) => {
-    const expected = { pods, podsForGrowing: pods, podsForShrinking: pods };
-    expect(smoothed(repeat(19, 10), pods).demand).toMatchObject(about(expected));
+    const expected = { measured: pods, low: pods, high: pods };
+    expect(smoothed(repeat(19, 10), pods).work).toMatchObject(about(expected));
   });
 
   test.each([
@@ -38,7 +50,7 @@ describe('with no noise', () => {
     ['a window under a period is the last cycle, even an early one', { window: 1, gap: 5 }, 40],
     ['one that is over half a period early shares it', { window: 1, gap: 4 }, 34],
   ])('from 10 to 40, %s', (_, timing, pods) => {
-    expect(smoothed(repeat(19, 10), 40, timing).demand.pods).toBeCloseTo(pods, 6);
+    expect(smoothed(repeat(19, 10), 40, timing).work.measured).toBeCloseTo(pods, 6);
   });
 });
 
@@ -49,32 +61,32 @@ describe('with noise', () => {
     towards(towards((1899 + last) / 20 - doubt, (299 + last) / 4, 2 * deviation), last, 4 * deviation);
 
   test('a level within the noise gives the long mean, and growth starts two deviations under it', () => {
-    expect(smoothed(past, 101, { isSampled: true }).demand).toMatchObject(
-      about({ pods: 100, podsForGrowing: 100 - 2 * Math.sqrt(2 / 20), podsForShrinking: 100 }),
+    expect(smoothed(past, 101, { isSampled: true }).work).toMatchObject(
+      about({ measured: 100, low: 100 - 2 * Math.sqrt(2 / 20), high: 100 }),
     );
   });
 
   test.each([108, 130, 85])('a step to %d is followed as far as it stands out', (last) => {
-    expect(smoothed(past, last, { isSampled: true }).demand.pods).toBeCloseTo(estimate(last, Math.SQRT2), 6);
+    expect(smoothed(past, last, { isSampled: true }).work.measured).toBeCloseTo(estimate(last, Math.SQRT2), 6);
   });
 
   test('a reading of all the pods allows more for a short history', () => {
-    expect(smoothed(past, 112).demand.pods).toBeCloseTo(estimate(112, Math.SQRT2 * (1 + 2 / Math.sqrt(20))), 6);
+    expect(smoothed(past, 112).work.measured).toBeCloseTo(estimate(112, Math.SQRT2 * (1 + 2 / Math.sqrt(20))), 6);
   });
 
   test("the samples' noise is not held against a reading of all the pods", () => {
-    const { demand, levels } = smoothed(past, 103, { wasSampled: (index) => index % 2 === 0 });
-    expect([demand.pods, levels.length]).toEqual([103, 20]);
+    const { work, levels } = smoothed(past, 103, { wasSampled: (index) => index % 2 === 0 });
+    expect([work.measured, levels.length]).toEqual([103, 20]);
   });
 
   test('a sample is judged with the readings of all the pods before it', () => {
-    expect(smoothed(past, 101, { isSampled: true, wasSampled: () => false }).demand.pods).toBeCloseTo(100, 6);
+    expect(smoothed(past, 101, { isSampled: true, wasSampled: () => false }).work.measured).toBeCloseTo(100, 6);
   });
 
   /** With the last level at the long mean, this is two deviations of that mean. */
   const doubtOf = (levels, window) => {
-    const { demand } = smoothed(levels.slice(0, -1), levels.at(-1), { window, isSampled: true });
-    return demand.pods - demand.podsForGrowing;
+    const { work } = smoothed(levels.slice(0, -1), levels.at(-1), { window, isSampled: true });
+    return work.measured - work.low;
   };
 
   test.each([
@@ -88,48 +100,50 @@ describe('with noise', () => {
 
   test('bursts every few windows are not noise', () => {
     const bursts = repeat(8, 10, 10, 10, 10, 10, 10, 10, 10, 40, 40, 40, 40);
-    expect(smoothed(bursts.slice(0, -1), 40, { window: 40 }).demand.podsForGrowing).toBeCloseTo(40, 6);
+    expect(smoothed(bursts.slice(0, -1), 40, { window: 40 }).work.low).toBeCloseTo(40, 6);
   });
 
-  test('what a cycle adds for doubt or for replacements is not averaged away', () => {
-    const demand = demandFor(101, { podsForGrowing: 102, podsForShrinking: 104 });
-    expect(smoothed(past, demand).demand).toMatchObject(about({ pods: 100, podsForShrinking: 103 }));
+  test('what a cycle adds for doubt is not averaged away', () => {
+    const demand = workOf(101, { high: 104 });
+    expect(smoothed(past, demand).work).toMatchObject(about({ measured: 100, high: 103 }));
   });
 });
 
 test("a cycle's doubts count for as long as it is in the window", () => {
-  const doubtful = smoothed([], demandFor(10, { podsForGrowing: 4, podsForShrinking: 16 })).levels;
+  const doubtful = smoothed([], workOf(10, { low: 4, high: 16 })).levels;
   const now = { timeMs: START_MS + 10_000, spanMs: 10_000, isSampled: false };
-  const { demand } = smooth(demandFor(10), now, doubtful, { windowMs: 20_000, periodMs: 10_000, replicas: 10 });
-  expect(demand).toMatchObject(about({ pods: 10, podsForGrowing: 7, podsForShrinking: 13 }));
+  const { evidence } = smooth(workOf(10), now, doubtful, { windowMs: 20_000, periodMs: 10_000 });
+  expect(evidence.work).toMatchObject(about({ measured: 10, low: 7, high: 13 }));
 });
 
-test('pods that are written off are replaced at once where there is no noise', () => {
-  const demand = demandFor(10, { podsForGrowing: 12, podsForShrinking: 12 });
-  expect(smoothed(repeat(19, 10), demand).demand.podsForGrowing).toBeCloseTo(12, 6);
+test("a pod's absence is not taken for less work once it has come back", () => {
+  const missing = workOf(9, { extraPods: [{ doubt: 'NoSample', pods: 1, work: 0 }] });
+  const { levels, work } = smoothed([], missing);
+  const now = { timeMs: START_MS + 10_000, spanMs: 10_000, isSampled: false };
+  const back = smooth(workOf(10), now, levels, { windowMs: 20_000, periodMs: 10_000 }).evidence.work;
+  expect([work.high, back]).toMatchObject(about([9, { measured: 9.5, high: 10, highDoubt: 'NoSample' }]));
 });
 
 test.each([
   ['a low estimate', 8, 'NewPods'],
   ['none', 10, 'FewReadings'],
-])("a cycle's own doubt about growth is named if it had %s", (_, podsForGrowing, growthDoubt) => {
-  const demand = demandFor(10, { podsForGrowing, growthDoubt: 'NewPods', shrinkDoubt: 'NoSample' });
-  expect(smoothed([10], demand).demand).toMatchObject({ podsForGrowing, growthDoubt, shrinkDoubt: 'NoSample' });
+])("a cycle's own doubt about growth is named if it had %s", (_, low, lowDoubt) => {
+  expect(smoothed([10], workOf(10, { low, lowDoubt: 'NewPods' })).work).toMatchObject({ low, lowDoubt });
 });
 
 test.each([
-  [30, 10, 5.9, [10, 30]],
-  [3, 10, 5.9, [3, 10]],
-  [30, 10, 6, [30, 30]],
-  [3, 2, 2, [3, 3]],
-])(
-  'a demand of %d on 10 pods, with a window of %d s and %d s of readings, is between %j',
-  (pods, window, span, ends) => {
-    const { demand } = smoothed([], pods, { window, span });
-    expect([demand.podsForGrowing, demand.podsForShrinking]).toEqual(about(ends));
-    expect(demand.shrinkDoubt).toBe(ends[0] === ends[1] ? undefined : 'FewReadings');
-  },
-);
+  [10, 5.9, ['growth', 'shrink']],
+  [10, 6, []],
+  [2, 2, []],
+])('a window of %d s with %d s of readings forbids %j', (window, span, forbidden) => {
+  expect(smoothed([], 30, { window, span }).evidence.vetoes.map(({ forbids }) => forbids)).toEqual(forbidden);
+});
+
+test('the fleet is idle by the average, and not by one quiet reading', () => {
+  const isIdle = (past) =>
+    smoothed(past, workOf(0, { metric: { desiredLoad: 1, idleLoad: 1 } }), { window: 20 }).evidence.idle;
+  expect([isIdle([2]), isIdle([2.1])]).toEqual([true, false]);
+});
 
 test.each([
   ['twenty windows', { window: 20 }, 40],
@@ -140,11 +154,11 @@ test.each([
 });
 
 test('an absurd demand is remembered as a finite one', () => {
-  const { levels, demand } = smoothed([], Infinity);
-  expect([levels[0], demand]).toMatchObject(repeat(2, { podsForGrowing: MOST_PODS, podsForShrinking: MOST_PODS }));
+  const { levels, work } = smoothed([], Infinity);
+  expect([levels[0], work]).toMatchObject(repeat(2, { low: MOST_PODS, high: MOST_PODS }));
 });
 
 test('the demand dates from the start of the window, or of older samples', () => {
-  const startOf = (windowStartMs) => smoothed([], demandFor(10, { windowStartMs })).demand.windowStartMs;
-  expect([undefined, START_MS - 1, 5].map(startOf)).toEqual([START_MS - 10_000, START_MS - 10_000, 5]);
+  const startOf = (windowStartMs) => smoothed([], workOf(10, { windowStartMs })).evidence.windowStartMs;
+  expect([undefined, START_MS - 1, 5].map(startOf)).toEqual([undefined, START_MS - 10_000, 5]);
 });

@@ -1,5 +1,6 @@
 /** For tests that work a formula through by hand. */
 import { expect } from '@jest/globals';
+import { evidenceFrom } from '../../src/library/demand.ts';
 
 /** A demand for `pods` with no doubt, but for what `fields` add. */
 export const demandFor = (pods, fields = {}) => ({
@@ -10,6 +11,12 @@ export const demandFor = (pods, fields = {}) => ({
   podsWithoutSample: 0,
   servingPodsBusy: false,
   ...fields,
+});
+
+/** The same as evidence, at a desired load of 0.5. `with` replaces fields of the evidence itself. */
+export const evidenceFor = (pods, fields = {}) => ({
+  ...evidenceFrom(demandFor(pods, fields), fields.key ?? '', { desiredLoad: 0.5, budget: {} }, 20),
+  ...fields.with,
 });
 
 /** Matches `expected` with each finite number in it taken to six places. */

@@ -2,9 +2,10 @@
 import { settingsAt } from '../../src/api/settings.ts';
 import { scalerSpec } from '../../src/api/spec.ts';
 import { decide } from '../../src/decision/decide.ts';
-import { demandOf } from '../../src/decision/demand.ts';
+import { evidenceOf } from '../../src/decision/evidence/evidence-of.ts';
 import { EMPTY_HISTORY, recordChange } from '../../src/decision/history.ts';
 import { seededRandom } from '../../src/decision/random.ts';
+import { demandOf } from '../../src/library/demand.ts';
 
 export const START_MS = Date.UTC(2030, 0, 1);
 /** The mutation tester repeats the tests hundreds of times, so it takes fewer. */
@@ -40,7 +41,7 @@ export function pods(
 export const shared = (work) => (replicas) => pods(replicas, work / replicas);
 export const total = (value) => (replicas) => ({ total: value, pods: pods(replicas, 0) });
 
-export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
+function factsFrom(reading, replicas, nowMs) {
   const members = Array.isArray(reading) ? reading : reading.pods;
   const sample = ({ load, sampleAge = 0, window = 0, partial }) =>
     load === undefined ? undefined : { load, timeMs: nowMs - sampleAge * 1000, windowMs: window * 1000, partial };
@@ -49,7 +50,8 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
     unseenPods: reading.unseenPods ?? 0,
     lastRemovalMs: nowMs - (reading.lastRemoval ?? Infinity) * 1000,
     removalsMs: reading.removals?.map((secondsAgo) => nowMs - secondsAgo * 1000),
-    lows: reading.lows?.map(([pods, secondsAgo]) => ({ pods, untilMs: nowMs - secondsAgo * 1000 })),
+    absentPods: reading.absentPods,
+    fewestServing: reading.lows?.map(([pods, secondsAgo]) => ({ pods, untilMs: nowMs - secondsAgo * 1000 })),
     wokeMs: reading.woke === undefined ? undefined : nowMs - reading.woke * 1000,
     pods: members.map(({ state, age, ready, writtenOff, cause }) => ({
       state,
@@ -68,8 +70,27 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
           parts: reading.parts?.map(sample),
           partial: reading.partial,
         }
-      : { kind: 'perPod', isCpu: reading.isCpu ?? true, isMemory: reading.isMemory, samples: members.map(sample) };
-  return demandOf(metric, fleet, { ...settings, idleLoad: reading.idleLoad }, nowMs);
+      : {
+          kind: 'perPod',
+          isCpu: reading.isCpu ?? true,
+          isMemory: reading.isMemory,
+          mostLoad: reading.mostLoad,
+          samples: members.map(sample),
+        };
+  return { metric, fleet };
+}
+
+/** The evidence in pods, as the library gives it. */
+export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
+  const { metric, fleet } = factsFrom(reading, replicas, nowMs);
+  return demandOf(metric, { ...fleet, lows: fleet.fewestServing }, { ...settings, idleLoad: reading.idleLoad }, nowMs);
+}
+
+export function evidenceFrom(reading, replicas, settings, nowMs = START_MS, key = '') {
+  const { metric, fleet } = factsFrom(reading, replicas, nowMs);
+  const { idleLoad, desiredLoad = settings.desiredLoad } = reading;
+  const hasOwnDesiredLoad = reading.desiredLoad !== undefined;
+  return evidenceOf(metric, fleet, { ...settings, key, idleLoad, desiredLoad, hasOwnDesiredLoad }, nowMs);
 }
 
 export class World {
@@ -96,13 +117,14 @@ export class World {
   cycle(...metrics) {
     const { replicas, nowMs, ownsZero, unsafeRemovalOrder } = this;
     const settings = settingsAt(this.settings, nowMs);
-    const demands = metrics
+    const measured = metrics
       .map((metric) => metric(replicas, (nowMs - START_MS) / 1000))
-      .map((reading) => reading && demandFrom(reading, replicas, settings, nowMs))
-      .filter((demand) => demand?.kind === 'measured');
-    const failedMetrics = metrics.length - demands.length;
-    const observation = { nowMs, replicas, demands, failedMetrics, unsafeRemovalOrder, ownsZero };
-    const { decision, history } = decide(settings, observation, this.history, this.random);
+      .map((reading, index) => reading && evidenceFrom(reading, replicas, settings, nowMs, String(index)))
+      .filter((evidence) => evidence?.kind === 'measured');
+    const failedMetrics = metrics.length - measured.length;
+    this.seen = { nowMs, replicas, metrics: measured, failedMetrics, unsafeRemovalOrder, ownsZero };
+    const { decision, history, needs } = decide(settings, this.seen, this.history, this.random);
+    this.needs = needs;
     const { from, to, proposal } = decision;
     this.history = to === from ? history : recordChange(history, { timeMs: nowMs, from, to }, proposal.kind === 'Draw');
     if (to !== from) {

@@ -115,10 +115,11 @@ test('a problem is listed once, and its text cannot drive the terminal', () => {
 });
 
 test("a load on another metric's scale is not called a share of capacity", () => {
-  const world = new World(4, { metrics: [{ ...QUEUE, desiredLoad: 1 }] }).cycle(total(2));
-  const outcome = outcomeOf(world);
-  outcome.snapshot.measurements[0].desiredLoad = 1;
-  expect(said(world, statusOf(outcome))).toMatch(/50%, inside the band\..*own aim reads as 50%.*is at 100%/);
+  const world = new World(4, { metrics: [{ ...QUEUE, desiredLoad: 1 }] }).cycle((replicas) => ({
+    ...total(4)(replicas),
+    desiredLoad: 1,
+  }));
+  expect(said(world, statusOf(outcomeOf(world)))).toMatch(/50%, inside the band\..*own aim reads as 50%.*is at 100%/);
 });
 
 test('a failing metric is explained though a rival is a problem too', () => {
@@ -131,7 +132,7 @@ test('a failing metric is explained though a rival is a problem too', () => {
 });
 
 test('a fleet at zero has no band', () => {
-  const text = said(new World(0).cycle(total(1)));
+  const text = said(new World(0).cycle(total(0)));
   expect(text).toContain('Someone else scaled the target to 0');
   expect(text).not.toContain('Band');
 });

@@ -4,7 +4,6 @@ import { describeFailure } from '../api-failure.ts';
 import type { Scaler } from '../cache/scalers.ts';
 import type { Context } from '../context.ts';
 import type { Choice } from '../decide/decide.ts';
-import type { Snapshot } from '../observe/observe.ts';
 import { afterUnconfirmedWrite, afterWrite } from '../state/memory.ts';
 import { confirmPods } from './confirm-pods.ts';
 import { steerRemoval } from './marks.ts';
@@ -12,19 +11,18 @@ import { refusalOf, type Refusal } from './write-conditions.ts';
 
 export interface Decided extends Choice {
   readonly kind: 'decided';
-  readonly snapshot: Snapshot;
   readonly result: Refusal | { readonly kind: 'Unchanged' | 'Scaled' };
   readonly markFailure?: Why;
 }
 
 export type Outcome = Decided | { readonly kind: 'undecided'; readonly problem: Why };
 
-export async function apply(context: Context, scaler: Scaler, snapshot: Snapshot, choice: Choice): Promise<Decided> {
+export async function apply(context: Context, scaler: Scaler, choice: Choice): Promise<Decided> {
   const { cache, statuses } = context;
+  const { snapshot, decision, memory } = choice;
   const { spec, target, observation } = snapshot;
-  const { decision, memory } = choice;
   const { from, to } = decision;
-  const decided = { kind: 'decided', snapshot, ...choice } as const;
+  const decided = { kind: 'decided', ...choice } as const;
   let podsConfirmed = true;
   let recordFailure: Why | undefined;
   const refusal = (): Refusal | undefined => {

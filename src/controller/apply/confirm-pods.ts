@@ -7,7 +7,7 @@ import { resourcePath } from '../../kube/resource.ts';
 import { lifeOf, type RawPod } from '../cache/pod.ts';
 import { PODS } from '../cache/pods.ts';
 import type { Context } from '../context.ts';
-import type { Snapshot } from '../observe/observe.ts';
+import type { Snapshot } from '../decide/decide.ts';
 
 const SAFE_WINDOW_SECONDS = 60;
 

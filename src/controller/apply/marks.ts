@@ -8,7 +8,6 @@ import type { Context } from '../context.ts';
 import type { Why } from '../../api/reasons.ts';
 import { describeFailure } from '../api-failure.ts';
 import type { Choice } from '../decide/decide.ts';
-import type { Snapshot } from '../observe/observe.ts';
 import { chooseVictims } from './victims.ts';
 
 /** The most pods that one cycle writes to. Beyond these, the ReplicaSet makes its own choice. */
@@ -25,7 +24,7 @@ const REMOVAL_MS = 30_000;
 export async function steerRemoval(
   { client }: Context,
   namespace: string,
-  { snapshot, decision, memory }: Choice & { readonly snapshot: Snapshot },
+  { snapshot, decision, memory }: Choice,
   guard: () => boolean,
 ): Promise<Why | undefined> {
   const { spec, target, measurements, observation } = snapshot;

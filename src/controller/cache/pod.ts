@@ -1,5 +1,5 @@
 /** The little that the operator keeps of a pod. */
-import type { ActivePod } from '../../decision/samples.ts';
+import { START_UP_MS, type ActivePod } from '../../decision/samples.ts';
 import { parseQuantity } from '../../kube/quantity.ts';
 import type { PodResources, Requests } from '../../metrics/reading.ts';
 import type { PodNetwork } from '../../metrics/scrape/address.ts';
@@ -31,7 +31,7 @@ interface RawContainerStatus {
   readonly restartCount?: number;
   readonly resources?: RawResources;
   readonly state?: { running?: { startedAt?: string }; terminated?: { finishedAt?: string } };
-  readonly lastState?: { terminated?: { finishedAt?: string } };
+  readonly lastState?: { terminated?: { startedAt?: string; finishedAt?: string } };
 }
 
 export interface RawPod extends Listed {
@@ -105,7 +105,8 @@ export function lifeOf(raw: RawPod, previous: PodLife | undefined): PodLife | un
   const life = { createdMs, startedMs: Math.max(firstStartMs, restartMs), sinceMs: changedMs };
   if (deadlineMs !== undefined) return { ...life, state: 'draining', deadlineMs };
   // A pod without a readiness probe may restart and never show as unready.
-  const cause = restartMs > firstStartMs ? 'Restarted' : undefined;
+  const isRepeated = containerStatuses(raw).some((each) => restartOf(each) === restartMs && ranBriefly(each));
+  const cause = restartMs > firstStartMs ? (isRepeated ? 'RestartedAgain' : 'Restarted') : undefined;
   if (serving) return { ...life, state: 'serving', cause, sinceMs: Math.max(changedMs, restartMs) };
   // When a node stops reporting, Kubernetes marks its pods unready and leaves all that readiness rests on as it was.
   const grounds = ['ContainersReady', ...(raw.spec.readinessGates ?? []).map(({ conditionType }) => conditionType)];
@@ -132,6 +133,12 @@ function restartOf({ restartCount, state, lastState }: RawContainerStatus): numb
   const ended = (state?.terminated ?? lastState?.terminated)?.finishedAt;
   const time = (restartCount ? state?.running?.startedAt : undefined) ?? ended;
   return time ? Date.parse(time) : -Infinity;
+}
+
+/** Whether the run before this one began with a restart too, and is not known to have lasted. */
+function ranBriefly({ restartCount = 0, lastState }: RawContainerStatus): boolean {
+  const { startedAt = '', finishedAt = '' } = lastState?.terminated ?? {};
+  return restartCount > 1 && !(Date.parse(finishedAt) - Date.parse(startedAt) > START_UP_MS);
 }
 
 export function deletionCostOf({ metadata }: RawPod): DeletionCost {

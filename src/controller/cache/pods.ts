@@ -11,12 +11,16 @@ export const PODS = { group: '', version: 'v1', plural: 'pods' } as const;
 /** Longer than the window and the lag of an ordinary sample. */
 const REMOVALS_MS = 600_000;
 
+export interface Removal extends Pick<Pod, 'ownerUid' | 'ownerKind'> {
+  readonly timeMs: number;
+}
+
 /** The pods that one selector picks in one namespace. */
 export interface PodGroup {
   readonly selector: Selector;
   readonly pods: ReadonlyMap<string, Pod>;
   /** When pods that were or had been Ready lately began to drain, and when they went. Oldest first. */
-  readonly removalsMs: readonly number[];
+  readonly removals: readonly Removal[];
 }
 
 interface Group extends PodGroup {
@@ -26,7 +30,7 @@ interface Group extends PodGroup {
   readonly anchor: string;
   readonly keepsNetwork: boolean;
   readonly pods: Map<string, Pod>;
-  readonly removalsMs: number[];
+  readonly removals: Removal[];
   users: number;
   /** Absent while the group may lack pods that were passed over before it existed. */
   loaded?: Promise<void>;
@@ -55,7 +59,7 @@ export class Pods {
           const leaves = current === undefined || (current.state === 'draining' && previous.state !== 'draining');
           for (const group of previous.groups) {
             group.pods.delete(previous.name);
-            if (leaves && previous.state !== 'starting') noteRemoval(group.removalsMs);
+            if (leaves && previous.state !== 'starting') noteRemoval(group.removals, previous);
           }
         }
         if (current) for (const group of current.groups) group.pods.set(current.name, current);
@@ -120,7 +124,7 @@ export class Pods {
       anchor,
       keepsNetwork,
       pods: new Map(),
-      removalsMs: [],
+      removals: [],
       users: 0,
       loaded,
     };
@@ -163,13 +167,11 @@ export class Pods {
   }
 }
 
-function noteRemoval(removalsMs: number[]): void {
+function noteRemoval(removals: Removal[], { ownerUid, ownerKind }: Pod): void {
   const nowMs = Date.now();
-  removalsMs.push(nowMs);
-  removalsMs.splice(
-    0,
-    removalsMs.findIndex((timeMs) => nowMs - timeMs < REMOVALS_MS),
-  );
+  removals.push({ timeMs: nowMs, ownerUid, ownerKind });
+  const firstKept = removals.findIndex(({ timeMs }) => nowMs - timeMs < REMOVALS_MS);
+  removals.splice(0, firstKept);
 }
 
 /** The namespace alone comes first. It indexes selectors that require no particular label. */

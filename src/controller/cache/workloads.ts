@@ -95,6 +95,11 @@ export class Workloads {
     return next !== undefined && (next === workloadUid || this.owners.get(next) === workloadUid);
   }
 
+  /** The same for a pod that has gone. Its ReplicaSet may have gone with it, and is then taken for the workload's. */
+  mayHaveOwned(workloadUid: string, { ownerUid, ownerKind }: { ownerUid: string; ownerKind: string }): boolean {
+    return this.owns(workloadUid, ownerUid) || (ownerKind === 'ReplicaSet' && !this.owners.has(ownerUid));
+  }
+
   /** Whether a Deployment's pods are spread over several ReplicaSets, or would be if they could be created. */
   isRollingOut(workloadUid: string): boolean {
     return this.activeReplicaSets.get(workloadUid).size > 1;

@@ -8,24 +8,52 @@ import { ordinalOf } from './removal-order.ts';
 const PATIENCE_MS = { failing: 30_000, down: 120_000, starting: START_UP_MS };
 /** Pods that were created this close together are equally new. */
 const BATCH_MS = 5000;
+/** The pods of a growth are created within this time of it. */
+const CREATION_MS = 60_000;
 /** A kubelet that works has removed a pod this long after its grace period. */
 const CLEAN_UP_MS = 60_000;
 
-export function fleetOf<Pod extends PodLife>(
-  { pods, draining, scale: { replicas, statusReplicas }, removalsMs, startsInOrder }: Members<Pod>,
-  { lows, history }: Memory,
-  nowMs: number,
-): Fleet<Pod & ActivePod> {
-  const writtenOff = new Set(startsInOrder ? [] : writeOff(pods, replicas, nowMs));
-  const active = [...pods, ...draining].flatMap((pod) => {
-    if (writtenOff.has(pod)) return { ...pod, state: pod.state === 'failing' ? 'failing' : 'down', writtenOff: true };
-    return pod.state === 'starting' ? [] : pod;
-  }) as (Pod & ActivePod)[];
-  const unseenPods = Math.max(0, Math.min(replicas, statusReplicas) - pods.length);
-  const wokeMs = history.changes.findLast(({ from }) => from === 0)?.timeMs;
-  // The pods of a shrink are left out, since samples from before it hold the next one anyway.
-  const others = removalsMs.filter((timeMs) => timeMs > (history.lastShrinkMs ?? 0));
-  return { replicas, pods: active, unseenPods, lastRemovalMs: removalsMs.at(-1), removalsMs: others, lows, wokeMs };
+/** The pods that are or have been Ready. Per-pod samples come in this order. */
+export function activePodsOf<Pod extends PodLife>({ pods, draining }: Members<Pod>): readonly (Pod & ActivePod)[] {
+  const isWhole = draining.length === 0 && !pods.some(({ state }) => state === 'starting');
+  return (isWhole ? pods : [...pods.filter(({ state }) => state !== 'starting'), ...draining]) as (Pod & ActivePod)[];
+}
+
+export function fleetOf(members: Members, { fewestServing, history }: Memory, nowMs: number): Fleet {
+  const {
+    pods,
+    removalsMs,
+    scale: { replicas, statusReplicas },
+  } = members;
+  const unready = pods.filter(({ state }) => state !== 'serving');
+  // A pod that is ordered in another's place must be made, and find a node.
+  const mayReplace =
+    unready.length > 0 && !members.startsInOrder && !unready.some(({ cause }) => cause === 'Unschedulable');
+  // A rollout's surge pods were never capacity. Replacing them would add more of them, without end.
+  const surge = Math.max(0, pods.length - replicas);
+  const writtenOff = new Set(mayReplace ? writeOff(pods, nowMs).slice(surge) : []);
+  const grewMs = history.changes.findLast(({ from, to }) => to > from)?.timeMs ?? -Infinity;
+  const mark = (pod: PodLife): ActivePod => ({
+    ...pod,
+    state: pod.state === 'failing' ? 'failing' : 'down',
+    writtenOff: true,
+  });
+  const active = activePodsOf(members);
+  const neverReady = [...writtenOff].filter(({ state }) => state === 'starting');
+  return {
+    replicas,
+    pods:
+      writtenOff.size === 0
+        ? active
+        : [...active.map((pod) => (writtenOff.has(pod) ? mark(pod) : pod)), ...neverReady.map(mark)],
+    unseenPods: Math.max(0, Math.min(replicas, statusReplicas) - pods.length),
+    absentPods: mayReplace ? Math.max(0, absent(unready, grewMs, nowMs) - surge) : 0,
+    lastRemovalMs: removalsMs.at(-1),
+    // The pods of a shrink are left out, since samples from before it hold the next one anyway.
+    removalsMs: removalsMs.filter((timeMs) => timeMs > (history.lastShrinkMs ?? 0)),
+    fewestServing,
+    wokeMs: history.changes.findLast(({ from }) => from === 0)?.timeMs,
+  };
 }
 
 /**
@@ -52,7 +80,7 @@ export function isStuck({ state, createdMs, startedMs }: PodLife, nowMs: number)
  * pod on a lost node, and for one that has long been unready while a pod that is no older serves steadily. So when
  * the replacements fail too, as in a crash loop, they are not replaced in turn.
  */
-function writeOff(pods: readonly PodLife[], replicas: number, nowMs: number): PodLife[] {
+function writeOff(pods: readonly PodLife[], nowMs: number): PodLife[] {
   let steadyCreatedMs = -Infinity;
   for (const { state, sinceMs, createdMs } of pods) {
     if (state === 'serving' && nowMs - sinceMs >= START_UP_MS) steadyCreatedMs = Math.max(steadyCreatedMs, createdMs);
@@ -65,9 +93,18 @@ function writeOff(pods: readonly PodLife[], replicas: number, nowMs: number): Po
       return cause === 'NodeLost' || (isProven && nowMs - sinceMs >= PATIENCE_MS[state]);
     }),
   );
-  const newPodsWouldWait = pods.some(
-    (pod) => pod.cause === 'Unschedulable' || (isStuck(pod, nowMs) && !writtenOff.has(pod)),
-  );
-  // A rollout's surge pods were never capacity. Replacing them would add more of them, without end.
-  return newPodsWouldWait ? [] : [...writtenOff].slice(Math.max(0, pods.length - replicas));
+  return pods.some((pod) => isStuck(pod, nowMs) && !writtenOff.has(pod)) ? [] : [...writtenOff];
+}
+
+/**
+ * How many pods to make up for beside others that are full, with no sign that new ones will do better. Those that served
+ * lately may have failed from the overload itself. For the rest it is tried once: not while a pod of the last growth
+ * has yet to serve.
+ */
+function absent(unready: readonly PodLife[], grewMs: number, nowMs: number): number {
+  const servedLately = ({ state, sinceMs }: PodLife): boolean => state !== 'starting' && nowMs - sinceMs <= START_UP_MS;
+  const others = unready.filter((pod) => !servedLately(pod));
+  const wasTried = others.some(({ createdMs }) => createdMs > grewMs - BATCH_MS && createdMs < grewMs + CREATION_MS);
+  const hopeless = wasTried ? [] : others.filter((pod) => pod.state !== 'starting' || isStuck(pod, nowMs));
+  return unready.length - others.length + hopeless.length;
 }

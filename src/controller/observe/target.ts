@@ -135,7 +135,8 @@ async function withPods({ cache }: Context, scaler: Scaler, located: Located): P
     if (located.kind === 'StatefulSet')
       pods.push(...strandedPods(owned, located.firstOrdinal + located.scale.replicas, Date.now()));
     const draining = owned.filter(({ deadlineMs }) => deadlineMs !== undefined && deadlineMs > Date.now());
-    return { ...located, group, pods, draining, removalsMs: group.removalsMs };
+    const removals = group.removals.filter((removal) => !located.kind || cache.workloads.mayHaveOwned(uid, removal));
+    return { ...located, group, pods, draining, removalsMs: removals.map(({ timeMs }) => timeMs) };
   } catch (error) {
     if (!(error instanceof SelectorError)) return staleness(PODS, error);
     return { reason: 'InvalidSelector', message: `The target's /scale has an unreadable selector: ${error.message}` };

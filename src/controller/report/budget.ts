@@ -29,7 +29,7 @@ export function budgetProblem({ snapshot: { spec, observation }, decision }: Dec
   const { phase, unservedShare = 0 } = decision.budget;
   if (spec.metrics.every(({ desiredLoad }) => desiredLoad !== undefined)) return why('BudgetUnused');
   if (phase === 'Blind') {
-    const limits = observation.demands.map(({ hasOwnTarget, mostLoad }) => (hasOwnTarget ? undefined : mostLoad));
+    const limits = observation.metrics.map(({ metric, mostLoad }) => (metric.hasOwnDesiredLoad ? undefined : mostLoad));
     const mostLoad = Math.min(...limits.map((limit) => limit ?? Infinity));
     const detail = `Pods can show a load of ${percent(mostLoad)}, so maxLoad may be ${roundLoad(VISIBLE_SHARE * mostLoad)}, and is ${maxLoad}.`;
     return why('BudgetBlind', { detail: mostLoad < Infinity ? detail : undefined });

@@ -1,7 +1,7 @@
 import { STALLING, why, type Why } from '../../api/reasons.ts';
 import type { ConditionUpdate, DecisionRecord, ScalerStatus } from '../../api/status.ts';
 import type { Decided } from '../apply/apply.ts';
-import type { Snapshot } from '../observe/observe.ts';
+import type { Snapshot } from '../decide/decide.ts';
 import { claimsZero, zeroCondition } from '../state/record.ts';
 import { budgetProblem } from './budget.ts';
 import { chance } from './numbers.ts';
@@ -107,7 +107,7 @@ function scalingActive({ snapshot, decision: { proposal } }: Decided, problem: W
   if (proposal.kind === 'Hold' && proposal.reason === 'ScalingDisabled') {
     return condition('ScalingActive', 'False', why(proposal.reason));
   }
-  const blind = problem !== undefined && snapshot.observation.demands.length === 0;
+  const blind = problem !== undefined && snapshot.observation.metrics.length === 0;
   return condition('ScalingActive', blind ? 'False' : 'True', problem ?? why('ValidMetricFound'));
 }
 

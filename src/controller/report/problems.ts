@@ -1,13 +1,14 @@
 /** What keeps a scaler from doing its job, and what it only has to wait for. */
 import { metricName } from '../../api/metric-spec.ts';
 import { why, type Reason, type Why } from '../../api/reasons.ts';
-import { isIdle, type Demand } from '../../decision/demand.ts';
+import type { Evidence } from '../../decision/evidence/evidence.ts';
+import { highest, isBusy } from '../../decision/needs.ts';
 import { START_UP_MS } from '../../decision/samples.ts';
 import type { Decided } from '../apply/apply.ts';
 import type { Pod } from '../cache/pod.ts';
 import { isStuck } from '../observe/fleet.ts';
-import type { Measurement } from '../observe/measurement.ts';
-import type { Snapshot } from '../observe/observe.ts';
+import type { Measurement } from '../decide/measurement.ts';
+import type { Snapshot } from '../decide/decide.ts';
 
 /** Any large fleet has a few bad pods. The default band absorbs the loss of this share. */
 const TOLERATED_SHARE = 0.1;
@@ -49,10 +50,9 @@ export function stuckPods(snapshot: Snapshot): Problem | undefined {
 
 /** Pods that find no node count as capacity, so the load reads as in band while the others are overloaded. */
 export function unplacedPods(snapshot: Snapshot): Problem | undefined {
-  const { target, observation } = snapshot;
+  const { target, needs } = snapshot;
   const unplaced = target.pods.filter(({ cause }) => cause === 'Unschedulable');
-  const isBusy = observation.demands.some(({ servingPodsBusy }) => servingPodsBusy);
-  if (!isBusy || !isNotableLoss(unplaced.length, snapshot)) return undefined;
+  if (!needs.some(isBusy) || !isNotableLoss(unplaced.length, snapshot)) return undefined;
   const detail = `${unplaced.length} of ${target.pods.length} pods find no node${namesOf(unplaced)}.`;
   return { ...why('WaitingForNodes', { detail }), severity: 'passing' };
 }
@@ -98,7 +98,7 @@ export function problemOfMetric(measurement: Measurement, snapshot: Snapshot): P
 
 /** Pods that are new, not serving or not there are taken to be the first to lack a sample, and are no fault of the metric. */
 function missingSamples(
-  { demand: { podsWithoutSample }, note }: { demand: Demand; note?: string },
+  { evidence: { podsWithoutSample }, note }: { evidence: Evidence; note?: string },
   snapshot: Snapshot,
 ): Problem | undefined {
   if (podsWithoutSample === 0) return undefined;
@@ -125,19 +125,19 @@ export function failingMetrics(snapshot: Snapshot): Problem | undefined {
   const worst = worstOf(failures);
   if (worst === undefined) return undefined;
   const messages = failures.map(({ message }) => message);
-  if (snapshot.observation.demands.length > 0 && worst.reason !== 'SamplesMissing')
+  if (snapshot.observation.metrics.length > 0 && worst.reason !== 'SamplesMissing')
     messages.push('The usable data can still grow the fleet, but nothing shrinks.');
   return { ...worst, message: messages.join(' ') };
 }
 
 /** Someone else's zero is a way to switch scaling off. It is a problem once work is waiting, or a window asks for pods. */
 export function unservedDemand({
-  snapshot: { spec, settings, windows, observation },
+  snapshot: { spec, settings, windows, needs },
   decision: { proposal },
 }: Decided): Problem | undefined {
   if (proposal.kind !== 'Hold' || proposal.reason !== 'ScalingDisabled' || spec.paused || spec.dryRun) return undefined;
-  const waiting = observation.demands.filter((demand) => !isIdle(demand));
-  const needed = Math.ceil(Math.max(0, ...waiting.map(({ podsForGrowing }) => podsForGrowing)) - 1e-9);
+  const waiting = needs.filter(({ evidence }) => !evidence.idle);
+  const needed = Math.ceil(highest(waiting, 'low') - 1e-9);
   const window = windows.open.find(({ minReplicas = 0 }) => minReplicas > 0);
   if (needed <= 0 && window === undefined) return undefined;
   const need = window

@@ -9,11 +9,11 @@ import {
   type MetricStatus,
   type ScalerStatus,
 } from '../../api/status.ts';
-import { MOST_PODS } from '../../decision/estimate.ts';
+import { MOST_PODS } from '../../decision/evidence/evidence.ts';
 import type { Decided, Outcome } from '../apply/apply.ts';
-import type { Measurement } from '../observe/measurement.ts';
-import type { Snapshot } from '../observe/observe.ts';
-import type { Usage } from '../observe/usage.ts';
+import type { Measurement } from '../decide/measurement.ts';
+import type { Snapshot } from '../decide/decide.ts';
+import type { Usage } from '../decide/usage.ts';
 import { lastKnownCount, pastOf } from '../state/record.ts';
 import { budgetStatus } from './budget.ts';
 import { conditionsOf, conditionsWithout } from './conditions.ts';
@@ -59,6 +59,7 @@ export function statusAfter(before: ScalerStatus, generation: number, outcome: O
     load: load === undefined ? undefined : roundLoad(load),
     loadSummary: `${load === undefined ? '-' : percent(load)}/${percent(snapshot.settings.desiredLoad)}`,
     delta: roundDelta(band.delta),
+    tolerance: band.tolerance,
     deltaSource: band.source,
     chernoffDelta: band.chernoffDelta === undefined ? undefined : roundDelta(band.chernoffDelta),
     metrics: snapshot.measurements.map((measurement) => metricStatus(measurement, snapshot)),
@@ -96,6 +97,7 @@ function recordOf({ snapshot, decision, seed, result }: Decided, nowMs: number):
     load: load === undefined ? undefined : roundLoad(load),
     desiredLoad,
     delta: roundDelta(band.delta),
+    tolerance: band.tolerance,
     proposed: limitedBy && proposal.replicas,
     limitedBy,
     windows: isBound && open.length > 0 ? open.map(({ name }) => name) : undefined,
@@ -103,21 +105,22 @@ function recordOf({ snapshot, decision, seed, result }: Decided, nowMs: number):
   };
   if (proposal.kind !== 'Draw') return record;
   const { kind, probability, correctnessProbability, input } = proposal.draw;
+  const { demandPods, epsilon, outgrownReplicas, roundsUp } = input;
   const pi = Number(probability.toFixed(4));
   const addedByEachPod = pi > 1 ? Math.floor(pi) : 0;
   return {
     ...record,
-    load: roundLoad((input.demandPods / from) * desiredLoad),
+    load: roundLoad(proposal.load ?? (demandPods / from) * desiredLoad),
     addedByEachPod: addedByEachPod || undefined,
     probability: Number((pi - addedByEachPod).toFixed(4)),
     draws: kind,
     correctnessProbability: roundProbability(correctnessProbability),
-    replay: { seed, demandPods: input.demandPods, epsilon: input.epsilon, outgrownReplicas: input.outgrownReplicas },
+    replay: { seed, demandPods, epsilon, outgrownReplicas, roundsUp },
   };
 }
 
 function metricStatus(measurement: Measurement, snapshot: Snapshot): MetricStatus {
-  const { metric, desiredLoad } = measurement;
+  const { metric } = measurement;
   const { replicas } = snapshot.observation;
   const problem =
     problemOfMetric(measurement, snapshot) ??
@@ -132,8 +135,8 @@ function metricStatus(measurement: Measurement, snapshot: Snapshot): MetricStatu
   if (measurement.kind !== 'measured') return base;
   const usage = roundUsage(measurement.usage);
   if (replicas === 0) return { ...base, ...usage };
-  const { pods, podsWithoutSample } = measurement.demand;
-  const load = roundLoad(Math.min(pods, MOST_PODS) * (desiredLoad / replicas));
+  const { work, podsWithoutSample } = measurement.evidence;
+  const load = roundLoad(Math.min(work.measured, MOST_PODS) / replicas);
   const { podsSampled, note: message = base.message } = measurement;
   return { ...base, ...usage, load, podsSampled, podsWithoutSample: podsWithoutSample || undefined, message };
 }

@@ -30,10 +30,11 @@ export function describeChange(record: DecisionRecord): string {
   return sentences.join(' ');
 }
 
-function causeOf({ from, to, cause = 'Draw', load, desiredLoad, delta }: DecisionRecord): string {
+function causeOf({ from, to, cause = 'Draw', load, desiredLoad, delta, tolerance }: DecisionRecord): string {
   if (cause === 'Clamp') return limitOf(to > from ? 'TooFewReplicas' : 'TooManyReplicas', to);
   if (cause !== 'Draw' || load === undefined) return CAUSES[cause] ?? cause;
-  const band = desiredLoad === undefined || delta === undefined ? '' : ` of ${describeBand(desiredLoad, delta)}`;
+  const band =
+    desiredLoad === undefined || delta === undefined ? '' : ` of ${describeBand(desiredLoad, { delta, tolerance })}`;
   return `the load was ${percent(load)}, ${to > from ? 'above' : 'below'} the band${band}`;
 }
 
@@ -41,9 +42,19 @@ function limitOf(limit: string, replicas: number): string {
   return Object.hasOwn(LIMITS, limit) ? why(limit as keyof typeof LIMITS, { n: replicas }).message : limit;
 }
 
+type Width = Pick<DecisionRecord, 'tolerance'> & { readonly delta: number };
+
+/** The lowest and the highest load at which the count stays. */
+export function edgesOf(desiredLoad: number, { delta, tolerance }: Width): [number, number] {
+  const width = (share: number | undefined): number => (share === undefined ? delta : share * desiredLoad);
+  return [desiredLoad - width(tolerance?.down), desiredLoad + width(tolerance?.up)];
+}
+
 /** "63% to 77%". */
-export function describeBand(desiredLoad: number, delta: number): string {
-  return `${percent(Math.max(0, desiredLoad - delta))} to ${percent(desiredLoad + delta)}`;
+export function describeBand(desiredLoad: number, width: Width): string {
+  return edgesOf(desiredLoad, width)
+    .map((edge) => percent(Math.max(0, edge)))
+    .join(' to ');
 }
 
 function held({ reason, doubt }: Extract<Proposal, { kind: 'Hold' }>, { behavior }: Settings): Why {
@@ -89,6 +100,12 @@ function describeEmptyDraw({ minReplicas }: Settings, { proposal, from }: Decisi
   if (proposal.kind === 'Draw' && proposal.draw.input.outgrownReplicas === from - 1) {
     const message = `The load is below the band, but the fleet last outgrew a count of ${from - 1} and would run above the desired load there.`;
     return { reason: 'NoBetterCount', message };
+  }
+  if (proposal.kind === 'Draw' && proposal.draw.input.roundsUp) {
+    return {
+      reason: 'NoBetterCount',
+      message: 'The load is below the band, but with one pod fewer it would be above the desired load.',
+    };
   }
   return why('NoBetterCount');
 }

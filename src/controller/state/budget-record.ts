@@ -3,6 +3,8 @@
  * a digest of the target and the metrics that it was learnt on, and the numbers are 32-bit floats in base64.
  */
 import { createHash } from 'node:crypto';
+import { metricKey } from '../../api/metric-key.ts';
+import type { MetricSpec } from '../../api/metric-spec.ts';
 import type { ScalerSpec } from '../../api/spec.ts';
 import type { ScalerStatus } from '../../api/status.ts';
 import { SLOTS } from '../../decision/target/forecast.ts';
@@ -21,11 +23,12 @@ export function withLearner(
   status: ScalerStatus,
 ): { memory: Memory; recordDamaged?: boolean } {
   const following = budget && metrics.filter(({ desiredLoad }) => desiredLoad === undefined);
-  const learntOn = following && digest(JSON.stringify([memory.uid, following]));
+  const learntOn = following && subjectOf(memory.uid, following.map(metricKey));
   if (learntOn === memory.learntOn) return { memory };
   const record = learntOn && status.budget?.record;
   const stored = record === undefined ? undefined : decode(record);
-  const learner = stored?.learntOn === learntOn ? stored?.learner : undefined;
+  const subjects = following ? [learntOn, subjectOf(memory.uid, following.map(keyWithIdleLoad))] : [];
+  const learner = stored && subjects.includes(stored.learntOn) ? stored.learner : undefined;
   return {
     memory: { ...memory, learntOn, history: { ...memory.history, learner } },
     recordDamaged: record !== undefined && stored === undefined,
@@ -58,6 +61,15 @@ function decode(record: string): { learntOn: string; learner: Learner } | undefi
     Object.fromEntries(names.map((name) => [name, numbers.shift()])) as Record<Name, number>;
   const learner = { ...take(LEARNER), forecaster: { ...take(PATTERN), slotSquares: numbers, recent: [] } };
   return { learntOn, learner };
+}
+
+function subjectOf(uid: string, keys: readonly string[]): string {
+  return digest(`[${JSON.stringify(uid)},[${keys.join()}]]`);
+}
+
+/** Release 1c18c1f counted `idleLoad` as a part of the metric, and its records must still be read. */
+function keyWithIdleLoad(metric: MetricSpec): string {
+  return JSON.stringify({ type: metric.type, idleLoad: metric.idleLoad, ...(JSON.parse(metricKey(metric)) as object) });
 }
 
 function digest(text: string): string {

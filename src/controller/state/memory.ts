@@ -1,25 +1,20 @@
 /** What the operator remembers of a target between cycles. It is a value: each function here returns the next one. */
 import type { Decision } from '../../decision/decision.ts';
-import { recordChange, type History } from '../../decision/history.ts';
+import { EMPTY_HISTORY, recordChange, type History } from '../../decision/history.ts';
 import type { Level } from '../../decision/evidence/smoothing.ts';
-import type { Carry } from '../../metrics/scrape/round.ts';
 import type { Fleet } from '../../decision/samples.ts';
+import type { SourceState } from '../../metrics/reading.ts';
 import type { PodLife } from '../cache/pod.ts';
 
 /** The API server works on a request for at most this long, whether or not its client still waits. */
 const MAX_REQUEST_MS = 60_000;
 
-/** What one Scrape metric has read so far. */
-export interface Trail {
-  readonly key: string;
-  readonly carry: Carry;
-  readonly levels: readonly Level[];
-}
-
 export interface Memory {
   readonly uid: string;
   readonly history: History;
-  readonly trails?: readonly Trail[];
+  /** By metric: what its source left for the next reading, and the levels that it is averaged over. */
+  readonly sourceStates?: readonly { readonly key: string; readonly state: SourceState }[];
+  readonly averages?: readonly { readonly key: string; readonly levels: readonly Level[] }[];
   /** The count that the last cycle left. */
   readonly replicas?: number;
   /** Counts that we, or a predecessor (`any`), may have written without learning that it worked. */
@@ -31,7 +26,7 @@ export interface Memory {
   readonly finishedShrinkMs?: number;
   /** Since when the target has had fewer pods than replicas. */
   readonly shortSinceMs?: number;
-  readonly lows?: Fleet['lows'];
+  readonly fewestServing?: Fleet['fewestServing'];
   /** With a budget: a digest of the target and the metrics that the history's learner belongs to. */
   readonly learntOn?: string;
 }
@@ -43,6 +38,10 @@ export interface Members<Pod extends PodLife = PodLife> {
   readonly scale: { readonly replicas: number; readonly statusReplicas: number };
   readonly removalsMs: readonly number[];
   readonly startsInOrder?: boolean;
+}
+
+export function newMemory(uid: string, ownsZero: boolean): Memory {
+  return { uid, history: EMPTY_HISTORY, unconfirmed: [], ownsZero, drawsAtCount: 0 };
 }
 
 export function afterWrite(memory: Memory, { from, to, proposal }: Decision, timeMs: number): Memory {
@@ -81,7 +80,7 @@ export function afterPods(past: Memory, seen: Members, nowMs: number): Memory {
   const { history, finishedShrinkMs } = past;
   const sparePods = seen.pods.length - seen.scale.replicas;
   const shortSinceMs = sparePods < 0 ? (past.shortSinceMs ?? nowMs) : undefined;
-  const memory = { ...past, shortSinceMs, lows: lowsAfter(past.lows ?? [], seen, nowMs) };
+  const memory = { ...past, shortSinceMs, fewestServing: fewestAfter(past.fewestServing ?? [], seen, nowMs) };
   if (history.lastShrinkMs === undefined || history.lastShrinkMs === finishedShrinkMs) return memory;
   const lastShrinkMs = Math.max(history.lastShrinkMs, seen.removalsMs.at(-1) ?? 0);
   return {
@@ -91,8 +90,8 @@ export function afterPods(past: Memory, seen: Members, nowMs: number): Memory {
   };
 }
 
-function lowsAfter(lows: NonNullable<Fleet['lows']>, seen: Members, nowMs: number): Fleet['lows'] {
-  const pods = seen.pods.filter(({ state }) => state === 'serving' || state === 'failing').length;
+function fewestAfter(lows: NonNullable<Fleet['fewestServing']>, seen: Members, nowMs: number): Fleet['fewestServing'] {
+  const pods = seen.pods.reduce((count, { state }) => count + Number(state === 'serving' || state === 'failing'), 0);
   const { replicas } = seen.scale;
   const last = lows.at(-1)?.pods ?? -1;
   // A rollout dips by up to a quarter, which is no growth when it ends. With no pod at work, an average has no value.

@@ -6,7 +6,7 @@ import { why } from '../../api/reasons.ts';
 import { conditionOf, stamp, type ConditionUpdate, type ScalerStatus } from '../../api/status.ts';
 import type { Decision } from '../../decision/decision.ts';
 import { EMPTY_HISTORY, recordChange } from '../../decision/history.ts';
-import { afterUnconfirmedWrite, type Memory } from './memory.ts';
+import { afterUnconfirmedWrite, newMemory, type Memory } from './memory.ts';
 
 const ZERO = 'ScaledToZero';
 
@@ -52,7 +52,7 @@ export function withIntent(
  * first meets its target while a schedule has it off takes the zero as its own, or the target would never come back.
  */
 export function recall(status: ScalerStatus, uid: string, nowMs: number, isScheduledOff = false): Memory {
-  const fresh = { uid, history: EMPTY_HISTORY, unconfirmed: [], ownsZero: isScheduledOff, drawsAtCount: 0 };
+  const fresh = newMemory(uid, isScheduledOff);
   if (status.targetUID !== uid) return fresh;
   // Times are stored to the second. Rounding up errs towards holding.
   const decisions = (status.decisions ?? []).filter(({ dryRun }) => !dryRun);
@@ -65,17 +65,17 @@ export function recall(status: ScalerStatus, uid: string, nowMs: number, isSched
   const growths = decisions
     .filter((_, index) => decisions.slice(0, index + 1).every(({ from, to }) => to > from))
     .reverse();
-  const overloads = growths.flatMap(({ from, replay }) =>
-    replay ? { ratio: replay.demandPods / from, pods: from } : [],
+  const trials = growths.flatMap(({ time, from, replay }) =>
+    replay ? { ratio: replay.demandPods / from, pods: from, sinceMs: Date.parse(time), confirmedMs: nowMs } : [],
   );
-  const history = { ...changed, checks: { overloads } };
-  const lows = growths.slice(0, 1).map(({ from }) => ({ pods: from, untilMs: Infinity }));
+  const history = { ...changed, verdicts: { trials } };
+  const fewestServing = growths.slice(0, 1).map(({ from }) => ({ pods: from, untilMs: Infinity }));
   const replicas = lastKnownCount(status);
   const ownsZero = claimsZero(status);
   const memory: Memory = {
     ...fresh,
     history,
-    lows,
+    fewestServing,
     replicas,
     ownsZero,
     unconfirmed: [{ replicas: 'any', mayLandUntilMs: 0 }],

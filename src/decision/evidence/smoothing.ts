@@ -1,21 +1,20 @@
 /**
- * Averages the demand of a metric that is read afresh in each cycle.
+ * Averages the work of a metric that is read afresh in each cycle.
  *
  * What is averaged is the fleet's total, which a change of the count leaves as it is. Each pod's own average would
  * count the same work twice after a growth: in the old pods' past, and in the new pods' present.
  *
  * Growth follows each cycle and the down window holds the highest demand, so noise that passed through here would
- * ratchet the fleet up to its peaks. So the demand starts as the mean of 20 windows. It then moves towards the mean of
+ * ratchet the fleet up to its peaks. So the work starts as the mean of 20 windows. It then moves towards the mean of
  * the last 4, and of the last one, as far as each stands out from the noise. With d the distance to such a mean, and e
  * the distance that noise can explain, it moves by
  *
  *     0                    if |d| ≤ e
  *     d·(1 − (e/d)⁴)       otherwise
  *
- * From 10 pods with e = 2, a mean of 12 gives 10, and one of 14 gives 13.75. With no noise, the last window governs.
+ * From 10 with e = 2, a mean of 12 gives 10, and one of 14 gives 13.75. With no noise, the last window governs.
  */
-import type { Demand } from '../demand.ts';
-import { MOST_PODS } from '../estimate.ts';
+import { MOST_PODS, reaches, workInDoubt, type Evidence, type Veto } from './evidence.ts';
 
 const LONG_WINDOWS = 20;
 const SHORTER_WINDOWS = [4, 1];
@@ -28,9 +27,15 @@ const SETTLING_MS = 6000;
 /** Pods without a sample are counted over this long, so that a late reply now and then changes no status. */
 const MISSING_MS = 10_000;
 
-type View = 'pods' | 'podsForGrowing' | 'podsForShrinking' | 'podsWithoutSample';
+const UNSETTLED: readonly Veto[] = [
+  { forbids: 'growth', reason: 'DoubtfulSamples', doubt: 'FewReadings' },
+  { forbids: 'shrink', reason: 'DoubtfulSamples', doubt: 'FewReadings' },
+];
 
-/** One cycle's demand, which stands for the `spanMs` before `timeMs`. */
+/** `high` includes the pods in doubt, or a pod's absence would lower the means long after it has come back. */
+type View = 'low' | 'measured' | 'high' | 'podsWithoutSample';
+
+/** One cycle's work, which stands for the `spanMs` before `timeMs`. */
 export interface Level extends Readonly<Record<View, number>> {
   readonly timeMs: number;
   readonly spanMs: number;
@@ -41,16 +46,17 @@ export interface Level extends Readonly<Record<View, number>> {
 export interface SmoothingRules {
   readonly windowMs: number;
   readonly periodMs: number;
-  readonly replicas: number;
 }
 
 /** `now.spanMs` is used if no cycle came just before. Pass the `levels` that come back to the next cycle. */
 export function smooth(
-  demand: Demand,
+  evidence: Evidence,
   now: Omit<Level, View>,
   past: readonly Level[],
-  { windowMs, periodMs, replicas }: SmoothingRules,
-): { demand: Demand; levels: Level[] } {
+  { windowMs, periodMs }: SmoothingRules,
+): { evidence: Evidence; levels: Level[] } {
+  const { work, metric } = evidence;
+  const inDoubt = workInDoubt(evidence);
   const oldestMs = now.timeMs - LONG_WINDOWS * Math.max(windowMs, periodMs);
   const levels = past.filter(({ timeMs }) => timeMs > oldestMs && timeMs < now.timeMs);
   const gapMs = now.timeMs - (levels.at(-1)?.timeMs ?? -Infinity);
@@ -58,10 +64,10 @@ export function smooth(
     timeMs: now.timeMs,
     spanMs: gapMs <= 3 * periodMs ? gapMs : now.spanMs,
     isSampled: now.isSampled,
-    pods: Math.min(demand.pods, MOST_PODS),
-    podsForGrowing: Math.min(demand.podsForGrowing, MOST_PODS),
-    podsForShrinking: Math.min(demand.podsForShrinking, MOST_PODS),
-    podsWithoutSample: demand.podsWithoutSample,
+    low: Math.min(work.low, MOST_PODS),
+    measured: Math.min(work.measured, MOST_PODS),
+    high: Math.min(work.high + inDoubt, MOST_PODS),
+    podsWithoutSample: evidence.podsWithoutSample,
   });
 
   // Reading all the pods would be of no use if the samples' noise were held against the result.
@@ -82,24 +88,28 @@ export function smooth(
       Math.max(0, meanSince(used, view, -Infinity) - doubt),
     );
 
-  const pods = smoothed('pods');
-  // What this cycle adds to its demand, for doubt or for pods that are written off, is not averaged away.
-  const withAdded = (view: View): number => pods + Math.max(0, demand[view] - demand.pods || 0);
-  const longDoubt = (LONG_DEVIATIONS * deviation) / Math.sqrt(windowsSeen);
-  const low = Math.min(withAdded('podsForGrowing'), smoothed('podsForGrowing', longDoubt));
-  const high = Math.max(withAdded('podsForShrinking'), smoothed('podsForShrinking'));
+  const measured = smoothed('measured');
+  const low = Math.min(measured, smoothed('low', (LONG_DEVIATIONS * deviation) / Math.sqrt(windowsSeen)));
+  // What this cycle adds for doubt is not averaged away.
+  const high = Math.max(measured + (work.high - work.measured || 0), smoothed('high') - inDoubt);
+  const isDoubted = !reaches(work.low, work.measured);
   const isSettled = levels.reduce((sum, { spanMs }) => sum + spanMs, 0) >= Math.min(windowMs, SETTLING_MS);
   return {
     levels,
-    demand: {
-      ...demand,
-      pods,
-      podsForGrowing: isSettled ? low : Math.min(low, replicas),
-      podsForShrinking: isSettled ? high : Math.max(high, replicas),
+    evidence: {
+      ...evidence,
+      work: {
+        low,
+        measured,
+        high,
+        lowDoubt: isDoubted ? work.lowDoubt : 'FewReadings',
+        highDoubt: work.high > work.measured ? work.highDoubt : 'NoSample',
+      },
+      noise: isDoubted ? 0 : measured - low,
+      vetoes: isSettled ? evidence.vetoes : [...evidence.vetoes, ...UNSETTLED],
+      idle: reaches(metric.idleLoad ?? 0, high + inDoubt),
       podsWithoutSample: Math.round(meanSince(levels, 'podsWithoutSample', now.timeMs - MISSING_MS)),
-      growthDoubt: isSettled && demand.podsForGrowing < demand.pods * (1 - 1e-9) ? demand.growthDoubt : 'FewReadings',
-      shrinkDoubt: isSettled ? demand.shrinkDoubt : 'FewReadings',
-      windowStartMs: Math.min(demand.windowStartMs ?? Infinity, now.timeMs - windowMs),
+      windowStartMs: evidence.windowStartMs && Math.min(evidence.windowStartMs, now.timeMs - windowMs),
     },
   };
 }
@@ -123,7 +133,7 @@ function meanSince(levels: readonly Level[], view: View, startMs: number): numbe
  */
 function deviationOfMean(levels: readonly Level[], count: number): number {
   const sums = [0];
-  for (const { pods } of levels) sums.push((sums.at(-1) ?? 0) + pods);
+  for (const { measured } of levels) sums.push((sums.at(-1) ?? 0) + measured);
   const length = Math.max(1, Math.min(count, Math.floor(levels.length / 15)));
   return Math.min(deviationOfSum(sums, length) / Math.sqrt(length * count), deviationOfSum(sums, 1) * Math.sqrt(count));
 }

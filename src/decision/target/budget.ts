@@ -9,12 +9,12 @@
  */
 import { budgetBand, type Band } from './band.ts';
 import type { BudgetOutcome, Observation } from '../decision.ts';
-import type { Demand } from '../demand.ts';
 import { deviation, forecast, HOUR_MS, latest } from './forecast.ts';
 import type { History, Learner } from '../history.ts';
 import { learn, NEW_LEARNER, weightOf } from './learner.ts';
 import type { ActivePod } from '../samples.ts';
 import type { BudgetSettings, Settings } from '../settings.ts';
+import type { Target } from './target.ts';
 
 /** An overload shows only if maxLoad is at most this share of the highest load that a pod can show. */
 export const VISIBLE_SHARE = 0.8;
@@ -25,8 +25,8 @@ const USUAL_SAMPLE_AGE_MS = 15_000;
 const LEAST_MARGIN = 0.02;
 
 export interface Budgeted {
-  readonly demands: readonly Demand[];
-  readonly band: Band;
+  /** Absent while desiredLoad governs alone. */
+  readonly target?: Target;
   /** How far the change-over has come, from 0 to 1. */
   readonly weight: number;
   readonly outcome: BudgetOutcome;
@@ -42,44 +42,48 @@ export function isBlind(maxLoad: number, mostLoad = Infinity): boolean {
   return maxLoad > VISIBLE_SHARE * mostLoad + 1e-9;
 }
 
-/** Learns from a cycle, and restates its demands and `usualBand` for the target that the budget finds. */
+/** Learns from a cycle, and finds the target of the metrics that have no desired load of their own. */
 export function applyBudget(settings: BudgetSettings, seen: Observation, past: History, usualBand: Band): Budgeted {
   const { maxLoad, startupSeconds = measuredStartupMs(seen.pods) / 1000 } = settings.budget;
   const periodMs = settings.periodSeconds * 1000;
   const clock = { nowMs: seen.nowMs, periodMs, horizonMs: startupSeconds * 1000 + USUAL_SAMPLE_AGE_MS + periodMs };
   const known = past.learner ?? NEW_LEARNER;
-  const limited = seen.demands.some(({ hasOwnTarget, mostLoad }) => !hasOwnTarget && isBlind(maxLoad, mostLoad));
+  const following = seen.metrics.filter(({ metric }) => !metric.hasOwnDesiredLoad);
+  const limited = following.some(({ mostLoad }) => isBlind(maxLoad, mostLoad));
   const blind = limited || (known.blind === true && seen.failedMetrics > 0);
   const learner = blind ? { ...known, blind } : learn(settings, seen, past, clock);
   const { forecaster, factor, workHours, unservedHours } = learner;
   const weight = blind ? 0 : weightOf(forecaster);
 
-  const asked = highest(seen.demands, (demand) => (demand.hasOwnTarget ? 0 : demand.pods));
-  const work = asked * settings.desiredLoad;
+  const work = Math.max(0, ...following.map((evidence) => evidence.work.measured));
   const margin = Math.max(factor * deviation(forecaster, clock), LEAST_MARGIN * work);
   const level = latest(forecaster, clock)?.level;
-  const leastFor = (pods: number): number => {
-    const x = pods * settings.desiredLoad;
-    // No demand gets no margin where the fleet may sleep, or it never could.
-    if (x === 0 && settings.minReplicas === 0) return 0;
-    return Math.max(x, forecast(forecaster, x, level ?? x) + 0.75 * margin) / maxLoad;
-  };
-  const least = leastFor(asked);
-  // A metric with a target of its own keeps its band too, whenever it is the one that would make the fleet grow.
-  const own = highest(seen.demands, (demand) => (demand.hasOwnTarget ? demand.pods : 0));
-  const governs = weight > 0 && margin > 0 && least > own / (1 + usualBand.epsilon);
+  // No work gets no margin where the fleet may sleep, or it never could.
+  const leastFor = (x: number): number =>
+    x === 0 && settings.minReplicas === 0
+      ? 0
+      : Math.max(x, forecast(forecaster, x, level ?? x) + 0.75 * margin) / maxLoad;
+  const least = leastFor(work);
   const epsilon = blend(usualBand.epsilon, (0.25 * margin) / maxLoad / least, weight);
-  const band = governs ? budgetBand(settings, usualBand, epsilon) : usualBand;
-  const aimFor = (pods: number): number => blend(pods, leastFor(pods) * (1 + band.epsilon), weight);
+  const band = weight > 0 && margin > 0 && least > 0 ? budgetBand(settings, usualBand, epsilon) : usualBand;
+  const podsFor = (x: number): number => blend(x / settings.desiredLoad, leastFor(x) * (1 + band.epsilon), weight);
+  const loadPerPod = 1 / blend(1 / settings.desiredLoad, (1 + band.epsilon) / maxLoad, weight);
 
-  const aim = seen.demands.some(({ hasOwnTarget }) => !hasOwnTarget) ? aimFor(asked) : 0;
-  const desiredLoad = weight > 0 && aim > 0 ? work / aim : settings.desiredLoad;
+  const aim = following.length > 0 ? podsFor(work) : 0;
+  const hasAim = weight > 0 && aim > 0;
+  const shownLoad = hasAim ? work / aim : settings.desiredLoad;
+  // Where the margin outweighs the work, a band in proportion to the load would shrink to nothing. So its edges are
+  // given as they are: the loads at which this fleet would change.
+  const pods = Math.max(seen.replicas, aim);
+  const edge = (side: number): number =>
+    Math.max(0, work + (pods * (1 + side * band.epsilon) - aim) * loadPerPod) / pods;
+  const [desiredLoad, delta] =
+    hasAim && work < margin
+      ? [(edge(1) + edge(-1)) / 2, (edge(1) - edge(-1)) / 2]
+      : [shownLoad, band.epsilon * shownLoad];
+  const shownBand = { ...band, tolerance: usualBand.tolerance, delta, chernoffDelta: undefined };
   return {
-    demands:
-      weight > 0
-        ? seen.demands.map((each) => (each.hasOwnTarget ? each : restate(each, seen.replicas, aimFor)))
-        : seen.demands,
-    band: weight > 0 ? { ...band, delta: band.epsilon * desiredLoad, chernoffDelta: undefined } : band,
+    target: weight > 0 ? { podsFor, loadPerPod, band: shownBand, shownLoad } : undefined,
     weight,
     learner,
     outcome: {
@@ -90,20 +94,6 @@ export function applyBudget(settings: BudgetSettings, seen: Observation, past: H
       observedHours: forecaster.observedMs / HOUR_MS,
       startupSeconds,
     },
-  };
-}
-
-/** Up to the demand as measured, an estimate is work. What it has on top stands for whole pods, whatever the target. */
-function restate(demand: Demand, replicas: number, aimFor: (pods: number) => number): Demand {
-  const pods = aimFor(demand.pods);
-  const restated = (estimate: number): number =>
-    estimate < demand.pods ? aimFor(estimate) : pods + estimate - demand.pods;
-  return {
-    ...demand,
-    pods,
-    podsForGrowing: restated(demand.podsForGrowing),
-    podsForShrinking: restated(demand.podsForShrinking),
-    servingPodsBusy: demand.pods > 0 && pods >= (demand.measuredPods ?? replicas),
   };
 }
 
@@ -121,8 +111,4 @@ function measuredStartupMs(pods: readonly ActivePod[] = []): number {
 
 function blend(from: number, to: number, weight: number): number {
   return from + weight * (to - from);
-}
-
-function highest(demands: readonly Demand[], podsOf: (demand: Demand) => number): number {
-  return demands.reduce((most, demand) => Math.max(most, podsOf(demand)), 0);
 }

@@ -4,8 +4,8 @@
  *
  *   k ← k·(1 + (period / 1 day)·(u / maxUnserved − x) / (a day's mean x))
  */
-import type { Observation } from '../decision.ts';
-import { isIdle } from '../demand.ts';
+import { isComplete, type Observation } from '../decision.ts';
+import { workInDoubt } from '../evidence/evidence.ts';
 import { DAY_MS, HOUR_MS, latest, learnWork, NEW_FORECASTER, spanOf, WEEK_MS } from './forecast.ts';
 import type { Clock, Forecaster } from './forecast.ts';
 import type { History, Learner } from '../history.ts';
@@ -64,31 +64,31 @@ export function learn(settings: BudgetSettings, seen: Observation, history: Hist
 /** The work of the metrics that follow the budget, and how much of it was above maxLoad. Nothing if it is doubtful. */
 function readingOf(
   { desiredLoad, budget }: BudgetSettings,
-  { nowMs, demands, failedMetrics, replicas, pods = [] }: Observation,
+  seen: Observation,
   history: History,
   lastWork = 0,
 ): { work: number; unserved: number } | undefined {
-  const following = demands.filter(({ hasOwnTarget }) => !hasOwnTarget);
-  if (failedMetrics > 0 || following.length === 0) return undefined;
+  const { nowMs, replicas, pods = [] } = seen;
+  const following = seen.metrics.filter(({ metric }) => !metric.hasOwnDesiredLoad);
+  if (following.length === 0 || !isComplete({ ...seen, metrics: following })) return undefined;
   let work = 0;
   let unserved = 0;
-  for (const demand of following) {
-    const { podsForShrinking: high, windowStartMs = Infinity } = demand;
+  for (const evidence of following) {
+    const { noise = 0, windowStartMs = Infinity } = evidence;
     const measuredPods =
-      demand.measuredPods ?? orderedBy(nowMs - (budget.startupSeconds ?? 0) * 1000, replicas, history);
-    // The error of a random sample of the pods goes both ways, so its low end would hide every small overload.
-    const trusted =
-      demand.growthDoubt === 'FewReadings' ? demand.pods - (demand.outlierPods ?? 0) : demand.podsForGrowing;
-    const low = Math.min(demand.pods, trusted);
+      evidence.measuredPods ?? orderedBy(nowMs - (budget.startupSeconds ?? 0) * 1000, replicas, history);
+    // Noise goes both ways, so its low end would hide every small overload.
+    const low = evidence.work.low + noise;
+    const high = evidence.work.high + workInDoubt(evidence);
     // Pods that are too new for a sample come with every growth. To skip those cycles would be to skip the rises.
-    const excess = high - low - MOST_DOUBT * replicas;
-    if (demand.flaw !== undefined || (excess > 0 && excess > readySince(pods, windowStartMs))) return undefined;
+    const excessPods = (high - low) / desiredLoad - MOST_DOUBT * replicas;
+    if (excessPods > 0 && excessPods > readySince(pods, windowStartMs)) return undefined;
     // Lesser doubt can only hide work, so it is never taken for a fall.
-    const most = windowStartMs < (history.lastShrinkMs ?? -Infinity) ? Infinity : high * desiredLoad;
-    work = Math.max(work, low * desiredLoad, Math.min(lastWork, most));
+    const most = windowStartMs < (history.lastShrinkMs ?? -Infinity) ? Infinity : high;
+    work = Math.max(work, low, Math.min(lastWork, most));
     // Work that the fleet is told to sleep through is not unserved.
-    if (replicas === 0 && isIdle(demand)) continue;
-    unserved = Math.max(unserved, low * desiredLoad - measuredPods * budget.maxLoad);
+    if (replicas === 0 && evidence.idle) continue;
+    unserved = Math.max(unserved, low - measuredPods * budget.maxLoad);
   }
   return { work, unserved };
 }

@@ -6,6 +6,7 @@ import { SourceError } from '../failure.ts';
 import { amountOf, type SpecOf } from '../reading.ts';
 import type { PodNetwork } from './address.ts';
 import type { PodValue, ReadPod } from './pod-reader.ts';
+import type { ScrapeState } from './state.ts';
 
 /** A rate takes two reads, so half of each sample is read again in the next. */
 const SAMPLE_PODS = 200;
@@ -36,27 +37,20 @@ export interface RoundRequest<Pod> {
   readonly random: Random;
 }
 
-/** What one round leaves for the next. */
-export interface Carry {
-  readonly counters: ReadonlyMap<string, PodValue>;
-  /** The pods to begin the next sample with. */
-  readonly firstPods: ReadonlySet<string>;
-  readonly readPods: ReadonlySet<string>;
-  readonly readAll: boolean;
-}
+type Count = Pick<PodValue, 'value' | 'atMs'>;
 
 export class Round<Pod extends ScrapedPod> {
   private readonly outcomes = new Map<Pod, Sample | SourceError | undefined>();
   private readonly order: readonly Pod[];
   private readonly capacity: number;
-  private readonly counters = new Map<string, PodValue>();
+  private readonly counters = new Map<string, Count>();
   /** Counters that were read for the first time. */
   private readonly withoutRate = new Set<Pod>();
   private readCount = 0;
 
   constructor(
     private readonly request: RoundRequest<Pod>,
-    private readonly last: Carry | undefined,
+    private readonly last: ScrapeState | undefined,
   ) {
     const { pods, spec, random } = request;
     this.capacity = amountOf(spec.capacity);
@@ -70,7 +64,7 @@ export class Round<Pod extends ScrapedPod> {
     return new Map([...this.outcomes].filter(([{ name }]) => this.last?.readPods.has(name)));
   }
 
-  get carry(): Carry {
+  get state(): ScrapeState {
     return {
       counters: this.counters,
       firstPods: new Set(this.order.slice(SAMPLE_PODS / 2, SAMPLE_PODS).map(({ name }) => name)),
@@ -146,7 +140,7 @@ export class Round<Pod extends ScrapedPod> {
     }
   }
 
-  private rateBetween(before: PodValue, now: PodValue): Sample | undefined {
+  private rateBetween(before: Count, now: Count): Sample | undefined {
     if (now.value < before.value) return undefined;
     const windowMs = now.atMs - before.atMs;
     return { load: (1000 * (now.value - before.value)) / windowMs / this.capacity, timeMs: Date.now(), windowMs };

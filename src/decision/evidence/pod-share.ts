@@ -1,0 +1,53 @@
+/** How one pod's sample counts. This is the table of pods in docs/cycle.md. */
+import { flawOf, type ActivePod, type Flaw, type Sample } from '../samples.ts';
+import type { Doubt, EvidenceRules } from './evidence.ts';
+
+/** A pod without a readiness probe is Ready while it burns after a restart, so its CPU warms up for this long. */
+const RESTART_MS = 120_000;
+
+export interface Share {
+  /** The most of its load that counts for growing, given the mean of the pods that have no such cap, if there are any. */
+  readonly cap?: (others: number | undefined, desiredLoad: number) => number;
+  /** Set if it keeps a whole place against a shrink, however idle it reads. */
+  readonly keepsPlace?: Doubt;
+}
+
+const SETTLED: Share = {};
+/** It is idle only because it gets no work. */
+const FAILING: Share = { keepsPlace: 'FailingPods' };
+/** The same was so for a part of its sample. */
+const JUST_READY: Share = { keepsPlace: 'NewPods' };
+const WARMING: Share = { cap: (others, desiredLoad) => others ?? desiredLoad };
+const WARMING_JUST_READY: Share = { ...WARMING, ...JUST_READY };
+/**
+ * With no other pod to compare it with, a restart's burn cannot be told from the overload that caused the restart. So
+ * it counts as a full pod, or enough to double the fleet, and the new pods will show what the load is.
+ */
+const asFull = (desiredLoad: number): number => Math.max(1, 2 * desiredLoad);
+const RESTARTED: Share = { cap: (others, desiredLoad) => others ?? asFull(desiredLoad) };
+/** It may never live long enough for a sample without its start-up. */
+const RESTARTING: Share = {
+  cap: (others = Infinity, desiredLoad) => Math.min(others, asFull(desiredLoad)),
+  keepsPlace: 'StartUpSample',
+};
+
+/** A pod with a flaw adds nothing for growing, and keeps its place against a shrink. */
+export function shareOf(
+  pod: ActivePod,
+  sample: Sample | undefined,
+  isCpu: boolean,
+  { maxSampleAgeSeconds, warmUpSeconds }: EvidenceRules,
+  nowMs: number,
+): Share | Flaw {
+  if (pod.state === 'down') return 'PodsDown';
+  if (sample === undefined) return 'NoSample';
+  const flaw = flawOf(sample, maxSampleAgeSeconds, nowMs, isCpu ? pod : undefined);
+  if (flaw !== undefined) return flaw === 'StartUpSample' && pod.cause === 'RestartedAgain' ? RESTARTING : flaw;
+  if (pod.state === 'failing') return FAILING;
+
+  const isJustReady = sample.timeMs - sample.windowMs < pod.sinceMs;
+  if (warmUpSeconds > 0 && nowMs - pod.sinceMs < warmUpSeconds * 1000)
+    return isJustReady ? WARMING_JUST_READY : WARMING;
+  if (isJustReady) return JUST_READY;
+  return isCpu && pod.cause === 'Restarted' && nowMs - pod.startedMs < RESTART_MS ? RESTARTED : SETTLED;
+}

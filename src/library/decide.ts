@@ -1,0 +1,46 @@
+/** The decision in the shapes that the library has released. */
+import { decide as decideOnEvidence } from '../decision/decide.ts';
+import type { Decision, Observation as Seen } from '../decision/decision.ts';
+import type { History as Past } from '../decision/history.ts';
+import type { Random } from '../decision/random.ts';
+import type { Settings } from '../decision/settings.ts';
+import { evidenceFrom, type Demand } from './demand.ts';
+
+export interface Observation extends Omit<Seen, 'metrics'> {
+  /** The demand of each metric that gave one. Keep their order from cycle to cycle. */
+  readonly demands: readonly Demand[];
+}
+
+/** What one cycle leaves for the next. */
+export interface History extends Omit<Past, 'metricsFailingSinceMs'> {
+  /** Since when metrics have been failing, as the fallback's `when` counts them. */
+  readonly blindSinceMs?: number;
+  /** What earlier releases kept in place of `verdicts`. The next cycle takes it over. */
+  readonly checks?: {
+    readonly outlierSinceMs?: number;
+    readonly overloads?: readonly { readonly ratio: number; readonly pods: number }[];
+  };
+}
+
+/**
+ * One cycle, as a pure function. Pass the history that it returns to the next cycle, through `recordChange`
+ * if the decision was applied.
+ */
+export function decide(
+  settings: Settings,
+  { demands, ...seen }: Observation,
+  { blindSinceMs, checks, ...past }: History,
+  random: Random,
+): { decision: Decision; history: History } {
+  const metrics = demands.map((demand, index) => evidenceFrom(demand, String(index), settings, seen.replicas));
+  const trials = checks?.overloads?.map(({ ratio, pods }) => ({
+    ratio,
+    pods,
+    sinceMs: seen.nowMs,
+    confirmedMs: seen.nowMs,
+  }));
+  const known = { verdicts: trials && { trials }, ...past, metricsFailingSinceMs: blindSinceMs };
+  const { decision, history } = decideOnEvidence(settings, { ...seen, metrics }, known, random);
+  const { metricsFailingSinceMs, ...kept } = history;
+  return { decision, history: { ...kept, blindSinceMs: metricsFailingSinceMs } };
+}
