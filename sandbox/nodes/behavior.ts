@@ -3,7 +3,7 @@ import type { Pod } from './pod.ts';
 interface Timing {
   /** Back-dates the pod's start. The default is an hour; 0 gives real times. */
   readonly ageSeconds?: number;
-  /** How long the pod lingers once it is deleted. By default it goes at once. */
+  /** How long the pod lingers once it is deleted. By default it goes at once, or never while its node is lost. */
   readonly terminationSeconds?: number;
   /** The node that the pod is bound to. It need not exist. */
   readonly node?: string;
@@ -28,10 +28,12 @@ export type PodBehavior = Timing & {
     | { readonly state: 'Pending' }
     /** Running, and unready since its start. */
     | { readonly state: 'NeverReady' }
-    /** Running, and unready since now. */
+    /** Running, and unready since now, unless it already was. */
     | { readonly state: 'Failing' }
     /** Its containers have just restarted, and it is unready. */
     | { readonly state: 'Restarting' }
+    /** Its containers have just ended, and wait to be restarted. It is unready, and has no samples. */
+    | { readonly state: 'CrashLooping' }
     /** Its node has stopped reporting: it is marked unready, and has no samples. */
     | { readonly state: 'Lost' }
     | { readonly state: 'Succeeded' | 'Failed' }
@@ -49,8 +51,10 @@ export interface Stage {
   readonly startMs: number;
   /** When `ready` last changed. */
   readonly sinceMs: number;
-  readonly restartMs?: number;
-  readonly lost?: true;
+  /** When its containers last ended, and how often they have. */
+  readonly crashes?: { readonly lastMs: number; readonly count: number };
+  /** Why a running pod has no samples. */
+  readonly silence?: 'CrashLooping' | 'Lost';
   readonly grantedCpu?: string;
 }
 
@@ -64,9 +68,16 @@ export function stageOf(behavior: PodBehavior, previous: Stage | undefined, nowM
     ready: false,
     startMs,
     sinceMs: startMs,
-    restartMs: running?.restartMs,
+    crashes: running?.crashes,
     grantedCpu: behavior.grantedCpu,
   };
+  // A condition's time moves only when its status does.
+  const failing = {
+    phase: 'Running',
+    ...unready,
+    sinceMs: running?.ready === false ? running.sinceMs : nowMs,
+  } as const;
+  const crashes = { lastMs: nowMs, count: (running?.crashes?.count ?? 0) + 1 };
   switch (behavior.state) {
     case 'Ready': {
       if (delayed && !running?.ready) return running ?? { phase: 'Running', ...unready };
@@ -78,48 +89,14 @@ export function stageOf(behavior: PodBehavior, previous: Stage | undefined, nowM
     case 'NeverReady':
       return { phase: 'Running', ...unready };
     case 'Failing':
-      return { phase: 'Running', ...unready, sinceMs: nowMs };
+      return failing;
     case 'Restarting':
-      return { phase: 'Running', ...unready, sinceMs: nowMs, restartMs: nowMs };
+      return { ...failing, crashes };
+    case 'CrashLooping':
+      return { ...failing, crashes, silence: 'CrashLooping' };
     case 'Lost':
-      return { phase: 'Running', ...unready, sinceMs: nowMs, lost: true };
+      return { ...failing, silence: 'Lost' };
     default:
       return { phase: behavior.state, ...unready };
   }
-}
-
-const timestamp = (ms: number): string => new Date(ms).toISOString().replace(/\.\d+/, '');
-
-/** The status that a scheduler or kubelet would write. */
-export function statusOf(stage: Stage, containers: readonly string[], ip?: string): object {
-  const { phase, ready, startMs, sinceMs, restartMs, lost = false, grantedCpu } = stage;
-  const startTime = timestamp(startMs);
-  const scheduled = { type: 'PodScheduled', status: 'True', lastTransitionTime: startTime };
-  if (phase === 'Unschedulable') {
-    return { phase: 'Pending', conditions: [{ ...scheduled, status: 'False', reason: 'Unschedulable' }] };
-  }
-  const readiness = { status: ready ? 'True' : 'False', lastTransitionTime: timestamp(sinceMs) };
-  const state = {
-    Pending: { waiting: { reason: 'ContainerCreating' } },
-    Running: { running: { startedAt: timestamp(restartMs ?? startMs) } },
-    Succeeded: { terminated: { exitCode: 0, reason: 'Completed' } },
-    Failed: { terminated: { exitCode: 1, reason: 'Error' } },
-  }[phase];
-  return {
-    phase,
-    startTime,
-    ...(ip !== undefined && { podIP: ip, podIPs: [{ ip }] }),
-    conditions: [
-      scheduled,
-      { type: 'ContainersReady', ...readiness, ...(lost && { status: 'True' }) },
-      { type: 'Ready', ...readiness },
-    ],
-    containerStatuses: containers.map((name) => ({
-      name,
-      ready: ready || lost,
-      state,
-      restartCount: restartMs === undefined ? 0 : 1,
-      resources: grantedCpu && { requests: { cpu: grantedCpu } },
-    })),
-  };
 }

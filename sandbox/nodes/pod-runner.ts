@@ -2,9 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../src/message-of.ts';
 import { ApiError, ignoreStatus, type Api } from '../api.ts';
-import { stageOf, statusOf, type PodBehavior, type Stage } from './behavior.ts';
+import { stageOf, type PodBehavior, type Stage } from './behavior.ts';
 import type { Pod } from './pod.ts';
 import type { Slots } from './slots.ts';
+import { statusOf } from './status.ts';
 
 export const NODE_NAME = 'pretend-node';
 const RETRY_MS = 250;
@@ -43,7 +44,7 @@ export class PodRunner {
     const { terminating, ready, running } = this.pod;
     return (
       terminating ||
-      (ready === this.#stage?.ready && running === (this.#stage.phase === 'Running' && !this.#stage.lost))
+      (ready === this.#stage?.ready && running === (this.#stage.phase === 'Running' && !this.#stage.silence))
     );
   }
 
@@ -54,11 +55,18 @@ export class PodRunner {
     else this.#enter(behavior);
   }
 
+  /** A kubelet reports that the containers have ended, and only then removes the pod. */
   terminate(): void {
+    const { state, terminationSeconds } = this.#behavior ?? {};
+    this.cancelTimer();
+    if (state === 'Lost' && terminationSeconds === undefined) return;
     const options = { gracePeriodSeconds: 0, preconditions: { uid: this.pod.uid } };
-    this.#after(this.#behavior?.terminationSeconds ?? 0, () =>
-      this.#write(() => this.#api.delete(this.#path, options)),
-    );
+    this.#after(terminationSeconds ?? 0, () => {
+      if (this.#stage?.phase === 'Running') {
+        this.#report({ ...stageOf({ state: 'Failing' }, this.#stage, Date.now()), phase: 'Succeeded' });
+      }
+      this.#write(() => this.#api.delete(this.#path, options));
+    });
   }
 
   cancelTimer(): void {
@@ -76,19 +84,22 @@ export class PodRunner {
       const { afterSeconds = 0, readyForSeconds } = behavior;
       this.#after(afterSeconds, () => this.#enter({ state: 'Ready', readyForSeconds }));
     }
-    if (isDeepStrictEqual(stage, this.#stage)) return;
+    if (!isDeepStrictEqual(stage, this.#stage)) this.#report(stage, behavior.node);
+  }
+
+  #report(stage: Stage, node = NODE_NAME): void {
     this.#stage = stage;
     this.#write(async () => {
       // The UID keeps a late write from reaching a StatefulSet's next pod of the same name.
       const metadata = { name: this.pod.name, uid: this.pod.uid };
       if (!this.#bound && stage.phase !== 'Unschedulable') {
-        const binding = { metadata, target: { kind: 'Node', name: behavior.node ?? NODE_NAME } };
+        const binding = { metadata, target: { kind: 'Node', name: node } };
         await this.#api.post(`${this.#path}/binding`, binding).catch(ignoreStatus(409));
         this.#bound = true;
       }
       await this.#api.patch(`${this.#path}/status`, {
         metadata,
-        status: statusOf(stage, this.pod.containers, this.#behavior?.ip),
+        status: statusOf(stage, this.pod, this.#behavior?.ip),
       });
     });
   }

@@ -18,8 +18,9 @@ export interface Pod {
   readonly annotations: Labels;
   /** The containers' names, then the native sidecars'. */
   readonly containers: readonly string[];
+  readonly sidecars: readonly string[];
   readonly node?: string;
-  /** Running, on a node that reports. */
+  /** Its containers run, on a node that reports. */
   readonly running: boolean;
   /** Ready and not terminating. */
   readonly ready: boolean;
@@ -43,6 +44,7 @@ export function summarize(pod: V1Pod, index: number): Pod {
   const sidecars = spec?.initContainers?.filter(({ restartPolicy }) => restartPolicy === 'Always') ?? [];
   const holds = (type: string): boolean =>
     (status?.conditions ?? []).some((each) => each.type === type && each.status === 'True');
+  const waiting = status?.containerStatuses?.some(({ state }) => state?.waiting) ?? false;
   const terminating = metadata?.deletionTimestamp !== undefined;
   return {
     uid: metadata?.uid ?? '',
@@ -52,8 +54,9 @@ export function summarize(pod: V1Pod, index: number): Pod {
     labels: metadata?.labels ?? {},
     annotations: metadata?.annotations ?? {},
     containers: [...(spec?.containers ?? []), ...sidecars].map(({ name }) => name),
+    sidecars: sidecars.map(({ name }) => name),
     node: spec?.nodeName,
-    running: status?.phase === 'Running' && (holds('Ready') || !holds('ContainersReady')),
+    running: status?.phase === 'Running' && !waiting && (holds('Ready') || !holds('ContainersReady')),
     ready: !terminating && holds('Ready'),
     terminating,
   };
