@@ -37,6 +37,8 @@ export interface Replica {
 interface ReplicaOptions {
   args?: string[];
   kubeconfig?: string;
+  /** `false` leaves out the election, so that a successor need not wait for a lease. */
+  elected?: boolean;
   /** Sets up faults before the operator's first request. */
   prepare?: (proxy: FaultProxy) => unknown;
 }
@@ -68,11 +70,11 @@ export class Trial {
   }
 
   /** Starts an operator, and does not wait for it to be ready. */
-  async spawn({ args = [], kubeconfig, prepare }: ReplicaOptions = {}): Promise<Replica> {
+  async spawn({ args = [], kubeconfig, elected = true, prepare }: ReplicaOptions = {}): Promise<Replica> {
     const { sandbox } = this.cluster;
     const proxy = await startFaultProxy(kubeconfig ?? (await sandbox.kubeconfigFor(this.account)));
     prepare?.(proxy);
-    const own = ['--leader-elect', '--namespace', this.namespace.name];
+    const own = [...(elected ? ['--leader-elect'] : []), '--namespace', this.namespace.name];
     const operator = await spawnOperator(sandbox, { kubeconfig: proxy.kubeconfig, args: [...own, ...args] });
     this.replicas.push({ operator, proxy });
     return { operator, proxy };
@@ -124,7 +126,12 @@ export class Trial {
     await this.scaler.condition('Ready', 'True');
     const running = this.replicas.filter(({ operator }) => !this.ended.has(operator));
     if (this.spec.periodSeconds === SPEC.periodSeconds) await (await leaderOf(running)).cycles(this.scaler, 1);
+    for (const { operator } of running) await operator.ready();
+    this.expectHistory(counts);
+  }
 
+  /** The part of that verdict which waits for nothing. */
+  expectHistory(counts: number[]) {
     expect(this.web.history).toEqual(counts);
     const written = this.replicas
       .flatMap(({ proxy }) => proxy.seen(SCALE_WRITE))
@@ -132,7 +139,6 @@ export class Trial {
       .map(({ body }) => JSON.parse(body).spec.replicas);
     expect(written.length).toBeLessThan(counts.length);
     expect(written.filter((count) => count < this.spec.minReplicas! || count > this.spec.maxReplicas!)).toEqual([]);
-    for (const { operator } of running) await operator.ready();
     for (const { operator } of this.replicas) expectNoCrash(operator);
   }
 }
@@ -159,13 +165,13 @@ export async function logged({ operator }: Replica, pattern: RegExp) {
 }
 
 /** Makes a test of a case that begins with this many pods, and a load that suits them. */
-export function trial(cluster: Cluster, replicas: number, run: (trial: Trial) => Promise<void>) {
+export function trial<Result>(cluster: Cluster, replicas: number, run: (trial: Trial) => Promise<Result>) {
   return async () => {
     const namespace = await cluster.namespace();
     const account = await createAccount(cluster.sandbox, namespace.name);
     const subject = new Trial(cluster, namespace, account, await namespace.workload({ replicas }));
     try {
-      await run(subject);
+      return await run(subject);
     } finally {
       await Promise.all(subject.replicas.map(({ operator }) => operator.stop('SIGKILL')));
       await Promise.all(subject.replicas.map(({ proxy }) => proxy.stop()));
