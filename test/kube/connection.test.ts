@@ -199,6 +199,46 @@ describe('credentials', () => {
     await expect(client.request({ path })).rejects.toThrow(message);
   });
 
+  test('a client certificate is used in place of a plugin', async () => {
+    const { client } = await mockServer((request) => ({ name: request.socket.getPeerCertificate().subject.CN }), {
+      user: { ...user, 'client-certificate': 'cert', 'client-key': 'key' },
+      files: { ...(await loopbackCertificate('ann')), plugin: '#!/bin/sh\nexit 1\n' },
+      tls: { requestCert: true, rejectUnauthorized: false },
+    });
+    expect(await client.request({ path })).toEqual({ name: 'ann' });
+  });
+
+  test.each([
+    [{ token: 'filed' }, 'filed'],
+    [{ token: '\n' }, 'written'],
+    [{}, 'written'],
+  ])('with a token and the token files %j, the %s one is sent', async (files, token) => {
+    const { client } = await mockServer(
+      accepting(() => token),
+      { user: { token: 'written', tokenFile: 'token' }, files },
+    );
+    expect(await client.request({ path })).toEqual({});
+  });
+
+  test('the user, UID, groups and extras to act as are all sent', async () => {
+    const extra = { 'example.com/scope': ['x'] };
+    const { client, requests } = await mockServer(() => ({}), {
+      user: { token: 'secret', as: 'ann', 'as-uid': '7', 'as-groups': ['potters', 'glazers'], 'as-user-extra': extra },
+    });
+    await client.request({ path });
+    expect(requests[0].response.req.headersDistinct).toMatchObject({
+      'impersonate-user': ['ann'],
+      'impersonate-uid': ['7'],
+      'impersonate-group': ['potters', 'glazers'],
+      'impersonate-extra-example.com%2fscope': ['x'],
+    });
+  });
+
+  test('groups to act as are refused without a user', () => {
+    const kubeconfig = writeFiles({ kubeconfig: kubeconfigText({ server }, { 'as-groups': ['potters'] }) });
+    expect(() => loadConnection(kubeconfig)).toThrow('need "as"');
+  });
+
   test('a client certificate that rotates gets a new connection', async () => {
     const [before, after] = await Promise.all([loopbackCertificate('before'), loopbackCertificate('after')]);
     const nameOn = (request) => request.socket.getPeerCertificate().subject.CN;

@@ -7,7 +7,7 @@ import { hasTerminal, runPlugin, type ExecConfig, type ExecCredential } from './
 import type { Access } from './kubeconfig.ts';
 
 export interface Credentials {
-  readonly headers: Readonly<Record<string, string>>;
+  readonly headers: Readonly<Record<string, string | string[]>>;
   readonly tls: { readonly ca?: string; readonly cert?: string; readonly key?: string };
 }
 
@@ -17,15 +17,24 @@ const ATTENDED_PLUGIN_SECONDS = 300;
 
 /** What the kubeconfig, and the files that it names, hold now. */
 export function storedCredentials({ cluster, user }: Access): Credentials {
-  const headers: Record<string, string> = {};
-  const token = user.tokenFile === undefined ? user.token : readFileSync(user.tokenFile, 'utf8');
+  const headers = { ...user.impersonation };
+  const token = tokenOf(user);
   if (token) headers.Authorization = `Bearer ${token.trim()}`;
   else if (user.username) {
     headers.Authorization = `Basic ${Buffer.from(`${user.username}:${user.password ?? ''}`).toString('base64')}`;
   }
-  if (user.impersonateUser) headers['Impersonate-User'] = user.impersonateUser;
   const ca = pem(cluster.caData, cluster.caFile);
   return { headers, tls: { ca, cert: pem(user.certData, user.certFile), key: pem(user.keyData, user.keyFile) } };
+}
+
+/** As in kubectl, the file wins, and a token beside it stands in while it cannot be read. */
+function tokenOf({ token, tokenFile }: Access['user']): string | undefined {
+  try {
+    return (tokenFile && readFileSync(tokenFile, 'utf8').trim()) || token;
+  } catch (error) {
+    if (token) return token;
+    throw error;
+  }
 }
 
 function pem(data: string | undefined, file: string | undefined): string | undefined {
@@ -47,6 +56,8 @@ export class CredentialSource {
     const stored = storedCredentials(this.access);
     const { exec } = this.access.user;
     if (stored.headers.Authorization !== undefined || !(exec ?? this.access.user.authProvider)) return stored;
+    // As in kubectl, a plugin is not asked for what the kubeconfig already gives.
+    if (exec && stored.tls.cert && stored.tls.key) return stored;
     const running = (this.running = new AbortController());
     const seconds = hasTerminal() ? ATTENDED_PLUGIN_SECONDS : PLUGIN_SECONDS;
     const late = new Error(`${exec?.command ?? 'the auth provider'} did not answer in ${seconds} s`);

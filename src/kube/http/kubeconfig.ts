@@ -12,7 +12,12 @@ import { proxyFromEnvironment } from './proxy.ts';
 /** The cluster, user and namespace that a context names. Paths are absolute. */
 export interface Access {
   readonly cluster: ExecCluster;
-  readonly user: Omit<User, 'exec'> & { readonly tokenFile?: string; readonly exec?: ExecConfig };
+  readonly user: Omit<User, 'exec'> & {
+    readonly tokenFile?: string;
+    readonly exec?: ExecConfig;
+    /** The headers that say as whom to act. */
+    readonly impersonation?: Readonly<Record<string, string | string[]>>;
+  };
   readonly namespace: string;
 }
 
@@ -21,7 +26,13 @@ type Kind = 'cluster' | 'user' | 'context';
 /** A named entry of a kubeconfig, with the fields that the client library overlooks. */
 interface Entry {
   readonly name?: string;
-  readonly user?: { readonly tokenFile?: string };
+  readonly user?: {
+    readonly tokenFile?: string;
+    readonly as?: string;
+    readonly 'as-uid'?: string;
+    readonly 'as-groups'?: string[];
+    readonly 'as-user-extra'?: Readonly<Record<string, string[]>>;
+  };
   readonly cluster?: { readonly extensions?: readonly { readonly name?: string; readonly extension?: unknown }[] };
 }
 
@@ -102,7 +113,27 @@ function userOf(configs: readonly Kubeconfig[], name: string): Access['user'] {
     keyFile: beside(file, value.keyFile),
     tokenFile: beside(file, entry.user?.tokenFile),
     exec: command ? { ...exec, command } : undefined,
+    impersonation: impersonationOf(entry.user, `the user "${name}" in ${file}`),
   };
+}
+
+function impersonationOf(user: Entry['user'], who: string): Access['user']['impersonation'] {
+  const extras = Object.entries(user?.['as-user-extra'] ?? {}).map(([key, values]) => {
+    // A key such as example.com/scope has characters that a header's name may not.
+    const escaped = encodeURIComponent(key).replaceAll('(', '%28').replaceAll(')', '%29');
+    return [`Impersonate-Extra-${escaped}`, values] as const;
+  });
+  const headers = [
+    ['Impersonate-User', user?.as] as const,
+    ['Impersonate-Uid', user?.['as-uid']] as const,
+    ['Impersonate-Group', user?.['as-groups']] as const,
+    ...extras,
+  ].flatMap(([name, value]) => (value && value.length !== 0 ? [[name, value] as const] : []));
+  // Leaving them out would act with the user's own rights, which may be greater.
+  if (headers.length > 0 && !user?.as) {
+    throw new ConfigError(`${who} is not usable: as-uid, as-groups and as-user-extra need "as", the user to act as`);
+  }
+  return Object.fromEntries(headers);
 }
 
 /** As in kubectl, the first file to define a name wins, and only an entry that is used is checked. */
