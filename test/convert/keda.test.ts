@@ -1,5 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { settingsAt } from '../../src/api/settings.ts';
+import { scalerSpec } from '../../src/api/spec.ts';
 import { fromKeda } from '../../src/convert/keda/convert.ts';
 import { convertCron } from '../../src/convert/keda/cron.ts';
 import { parseManifests } from '../../src/input/manifests.ts';
@@ -85,7 +87,37 @@ describe('zero', () => {
   });
 });
 
+describe('useCachedMetrics', () => {
+  const cached = prometheus({}, { useCachedMetrics: true });
+  const limited = { advanced: { horizontalPodAutoscalerConfig: { behavior: { scaleUp: {} } } } };
+
+  test.each([
+    ['alone', [cached, OFFICE], {}, 300, 'became periodSeconds: 300'],
+    ['beside CPU', [cached, CPU], {}, undefined, 'queried every 15 s'],
+    ['under rate policies', [cached], limited, undefined, 'queried every 15 s'],
+  ])('%s, it gives the period where that slows nothing else', (_, triggers, fields, periodSeconds, note) => {
+    const { spec, notes } = convert(triggers, { pollingInterval: 300, ...fields });
+    expect([spec.periodSeconds, notes]).toEqual([periodSeconds, expect.stringContaining(note)]);
+  });
+});
+
 describe('cron', () => {
+  test.each([0, 2])(
+    'with a minimum of %d, doing what the note on a trigger of 0 says turns the target off',
+    (least) => {
+      const triggers = [cron('0 7 * * *', '0 19 * * *', '3', 'UTC'), cron('0 19 * * *', '0 7 * * *', '0', 'UTC')];
+      const { spec, notes } = convert(triggers, { minReplicaCount: least });
+      const [, off, removed] = /KEDA 2\.16.*schedule "(.*?)".*maxReplicas: 0(?:.*remove the schedule "(.*)")?/.exec(
+        notes,
+      );
+      const schedules = spec.schedules
+        .filter(({ name }) => name !== removed)
+        .map((each) => (each.name === off ? { ...each, minReplicas: 0, maxReplicas: 0 } : each));
+      const at = (time) => settingsAt(scalerSpec.parse({ ...spec, schedules }), Date.parse(`2027-01-04T${time}Z`));
+      expect([at('12:00').minReplicas, at('23:00').maxReplicas]).toEqual([3, 0]);
+    },
+  );
+
   const hoursOf = ({ days = ['all'], start, end }) => `${days} ${start}-${end}`;
 
   test.each([
@@ -192,6 +224,28 @@ describe('what works otherwise than in KEDA is said, and only where it applies',
 
 describe('sources', () => {
   const sourcesOf = (...objects) => fromKeda(parseManifests(JSON.stringify(objects), 'here')).config.prometheus.sources;
+
+  test.each([
+    ['2500', 2.5, false],
+    ['2s', 2, false],
+    ['20000', 10, true],
+    ['0', undefined, false],
+  ])('a timeout of %s becomes %s s', (timeout, seconds, isNoted) => {
+    const [source] = Object.values(sourcesOf(scaledObjectOf([prometheus({ timeout })])));
+    expect([source.timeoutSeconds, convert([prometheus({ timeout })]).notes.includes('timeout')]).toEqual([
+      seconds,
+      isNoted,
+    ]);
+  });
+
+  test('a timeout that is no duration is refused', () => {
+    expect(convert([prometheus({ timeout: 'soon' })]).error).toMatch(/timeout.*write milliseconds/);
+  });
+
+  test('authMode is another name for authModes', () => {
+    const [source] = Object.values(sourcesOf(scaledObjectOf([prometheus({ authMode: 'bearer' })])));
+    expect(source.bearerTokenFile).toMatch(/\/token$/);
+  });
   const inShop = (...triggers) => scaledObjectOf(triggers, {}, { namespace: 'shop' });
   const file = (key) => expect.stringMatching(`^/etc/depas/secrets/prometheus-\\w+/${key}$`);
   const url = 'https://mimir.ops/prom';

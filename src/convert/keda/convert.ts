@@ -20,6 +20,7 @@ const ANNOTATION = 'autoscaling.keda.sh/';
 const OTHERWISE = 'otherwise';
 /** How often the HPA asks KEDA for a metric, and the scaler's own default. */
 const PERIOD_SECONDS = 15;
+const DAY_SECONDS = 86_400;
 const MAX_STABILIZATION_SECONDS = 3600;
 /** More work than a fleet with nothing to do will show. */
 const NEVER_ACTIVE_LOAD = 1000;
@@ -44,7 +45,7 @@ export function fromKeda(manifests: readonly Manifest[]): Conversions {
 }
 
 function specOf(object: ScaledObject, triggers: Triggers, notes: string[]): ScalerSpecInput {
-  const { scaleTargetRef, maxReplicaCount: maxReplicas, advanced, pollingInterval } = object.spec;
+  const { scaleTargetRef, maxReplicaCount: maxReplicas, advanced } = object.spec;
   const least = leastReplicas(object, triggers, notes);
   const sleeps = least === 0 && triggers.activations.size > 0;
   const minReplicas = sleeps ? 0 : Math.max(object.spec.minReplicaCount, 1);
@@ -67,8 +68,7 @@ function specOf(object: ScaledObject, triggers: Triggers, notes: string[]): Scal
       // A scaler must have a metric. This one needs no request, and the windows leave it no say.
       metrics: metrics.length > 0 ? spec.metrics : [{ type: 'Resource', resource: { name: 'cpu', capacity: 1000 } }],
       behavior: sleeps ? withCooldown(spec.behavior, object.spec, notes) : spec.behavior,
-      // The interval says only how soon a sleeping fleet wakes.
-      periodSeconds: sleeps && pollingInterval < PERIOD_SECONDS ? Math.max(pollingInterval, 1) : undefined,
+      periodSeconds: periodOf(object.spec, sleeps, notes),
       adoptZero: least === 0 || undefined,
       schedules: schedulesOf(triggers, { least, minReplicas, maxReplicas: spec.maxReplicas }, notes),
       fallback: triggers.activations.size > 0 ? fallbackOf(object.spec, triggers, notes) : undefined,
@@ -76,6 +76,33 @@ function specOf(object: ScaledObject, triggers: Triggers, notes: string[]): Scal
     object,
     notes,
   );
+}
+
+/** The interval says how soon a sleeping fleet wakes, and how often a trigger with useCachedMetrics is queried. */
+function periodOf(
+  { pollingInterval, triggers, advanced }: ScaledObject['spec'],
+  sleeps: boolean,
+  notes: string[],
+): number | undefined {
+  if (pollingInterval <= PERIOD_SECONDS) {
+    return sleeps && pollingInterval < PERIOD_SECONDS ? Math.max(pollingInterval, 1) : undefined;
+  }
+  const measured = triggers.filter(({ type }) => type !== 'cron');
+  const cached = measured.filter(({ type, useCachedMetrics }) => type === 'prometheus' && useCachedMetrics);
+  if (cached.length === 0) return undefined;
+  const interval = Math.min(pollingInterval, DAY_SECONDS);
+  // KEDA's HPA goes on reading the other metrics, and taking the steps of a rate policy, between two queries.
+  if (cached.length === measured.length && advanced.horizontalPodAutoscalerConfig?.behavior === undefined) {
+    notes.push(
+      `useCachedMetrics became periodSeconds: ${interval}, so that the source is queried as seldom as before.`,
+    );
+    return interval;
+  }
+  notes.push(
+    `useCachedMetrics is left out, so the source is queried every ${PERIOD_SECONDS} s. periodSeconds: ${interval} ` +
+      'would spare it, but would also slow the other metrics and the steps of a rate policy.',
+  );
+  return undefined;
 }
 
 /** The count while no trigger is active. */
@@ -161,6 +188,15 @@ function schedulesOf(
   const schedules = areDistinct
     ? windows
     : windows.map((each, index) => ({ ...each, name: `${each.name}-${index + 1}` }));
+  const wanted = crons.flatMap(({ windows, desiredReplicas }) => windows.map(() => desiredReplicas));
+  for (const { name } of schedules.filter((_, index) => wanted[index] === 0)) {
+    // Among open windows a minimum beats a maximum.
+    const obstacle = isPinned && least > 0 ? `, and remove the schedule "${OTHERWISE}"` : '';
+    notes.push(
+      `KEDA 2.16 and later refuse a desiredReplicas of 0. Earlier releases keep pods running, and so does the ` +
+        `schedule "${name}". To turn the target off then, give it minReplicas: 0 and maxReplicas: 0${obstacle}.`,
+    );
+  }
   if (!isPinned) return schedules;
   notes.push(`Outside the cron windows, the schedule "${OTHERWISE}" sets the count to ${least}.`);
   if (metrics.length === 0)
@@ -184,7 +220,7 @@ function fallbackOf(
   // Holding the count is what a scaler does with no fallback.
   if (replicas === 0 || behavior === 'currentReplicas' || behavior === 'currentReplicasIfLower') return undefined;
   if (metrics.length > activations.size) notes.push('Unlike in KEDA, failing CPU or memory also starts the fallback.');
-  return { replicas, afterSeconds: Math.min(failureThreshold * PERIOD_SECONDS, 86_400), when: 'AnyMetricFails' };
+  return { replicas, afterSeconds: Math.min(failureThreshold * PERIOD_SECONDS, DAY_SECONDS), when: 'AnyMetricFails' };
 }
 
 function withPause(spec: ScalerSpecInput, object: ScaledObject, notes: string[]): ScalerSpecInput {

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import { check } from '../../input/fields.ts';
 import type { Path } from '../../input/place.ts';
+import { parseDurationMs } from '../../kube/duration.ts';
 import type { SourceSettings } from '../../metrics/prometheus/config-schema.ts';
 import { flagText, type ScaledObject, type Trigger } from './schema.ts';
 
@@ -23,6 +24,13 @@ const pairs = z
   )
   .default([]);
 
+const [LEAST_TIMEOUT_SECONDS, MOST_TIMEOUT_SECONDS] = [0.1, 10];
+
+const seconds = z
+  .string()
+  .transform((text) => (parseDurationMs(/^\d+$/.test(text) ? `${text}ms` : text) ?? -1) / 1000)
+  .refine((value) => value >= 0, 'write milliseconds, such as "2000", or a duration, such as 2s');
+
 const settings = z.object({
   serverAddress: z.url({ protocol: /^https?$/, error: 'write a URL such as http://prometheus.monitoring:9090' }),
   namespace: z.string().optional(),
@@ -30,6 +38,7 @@ const settings = z.object({
   customHeaders: pairs,
   cortexOrgID: z.string().optional(),
   authModes: z.string().default(''),
+  timeout: seconds.optional(),
   awsRegion: z.string().optional(),
   unsafeSsl: flagText.default(false),
 });
@@ -42,7 +51,7 @@ export interface Source {
 
 /** `path` leads to the trigger's metadata. Throws FieldError. */
 export function convertSource(trigger: Trigger, owner: ScaledObject['metadata'], path: Path, notes: string[]): Source {
-  const server = check(settings, trigger.metadata, path, 'ignore');
+  const server = check(settings, { authModes: trigger.metadata.authMode, ...trigger.metadata }, path, 'ignore');
   const address = new URL(server.serverAddress);
   const hasUser = address.username + address.password !== '';
   const parameters = [...address.searchParams, ...server.queryParameters];
@@ -65,7 +74,9 @@ export function convertSource(trigger: Trigger, owner: ScaledObject['metadata'],
   const hasOwnSecret = hasUser || url.search.includes(FILL_IN) || [...headers.values()].includes(undefined);
   const hasSecret = hasOwnSecret || trigger.authenticationRef !== undefined || server.authModes !== '';
   const holder = hasSecret && [owner.namespace, trigger.authenticationRef, hasOwnSecret && [owner.name, path]];
-  const identity = JSON.stringify([url, [...headers], [...modes], server.unsafeSsl, holder]);
+  const timeoutSeconds = timeoutOf(server.timeout, notes);
+  const traits = [url, [...headers], [...modes], server.unsafeSsl, holder];
+  const identity = JSON.stringify(timeoutSeconds === undefined ? traits : [...traits, timeoutSeconds]);
   const name = `prometheus-${createHash('sha256').update(identity).digest('hex').slice(0, 8)}`;
   const file = (key: string): string => `/etc/depas/secrets/${name}/${key.toLowerCase().replace(/[^\w.-]/g, '-')}`;
 
@@ -99,8 +110,17 @@ export function convertSource(trigger: Trigger, owner: ScaledObject['metadata'],
         headers: Object.fromEntries([...headers].map(([key, value]) => [key, value ?? { file: file(key) }])),
       }),
       ...(url.protocol === 'https:' && Object.keys(tls).length > 0 && { tls }),
+      ...(timeoutSeconds !== undefined && { timeoutSeconds }),
     },
   };
+}
+
+/** To KEDA a timeout of 0 is its default. */
+function timeoutOf(asked: number | undefined, notes: string[]): number | undefined {
+  if (!asked) return undefined;
+  const allowed = Math.min(Math.max(asked, LEAST_TIMEOUT_SECONDS), MOST_TIMEOUT_SECONDS);
+  if (allowed !== asked) notes.push(`The timeout of ${asked} s became ${allowed} s, the nearest that a source allows.`);
+  return allowed;
 }
 
 function signIn(modes: ReadonlySet<string>, hasUser: boolean, file: (key: string) => string): Partial<SourceSettings> {
