@@ -3,6 +3,7 @@ import { constructFromEvents, CORE_SCHEMA, EVENT_ID, mergeTag, parseEvents, YAML
 import type { ConstructorOptions } from 'js-yaml';
 import { InputError } from '../input-error.ts';
 import { lineFinder, Place, type Parsed } from './place.ts';
+import { checkRoom, roomForEvents } from './room.ts';
 
 export const YAML_SCHEMA = CORE_SCHEMA.withTags(mergeTag);
 const MAX_DEPTH = 100;
@@ -48,10 +49,13 @@ export function refuse({ message }: Flaw): never {
 export function parseDocuments(whole: string, name: string, { onFlaw = refuse, ...options }: Reading = {}): Document[] {
   const documents: Document[] = [];
   const aliased: Size = { values: 0, characters: 0 };
+  let room = roomForEvents();
   for (const { text, linesBefore } of partsOf(whole)) {
+    checkRoom(text, room, name);
     const whereIs = lineFinder(name, text, linesBefore);
     try {
       const parsed = { text, whereIs, events: parseEvents(text, { maxDepth: MAX_DEPTH }) };
+      room -= parsed.events.length;
       const limits = { maxTotalMergeKeys: MAX_ALIASED.values };
       const values = constructFromEvents(parsed.events, { source: text, schema: YAML_SCHEMA, ...limits, ...options });
       if (!admitAliases(parsed, values, aliased)) throw tooManyAliases(name);

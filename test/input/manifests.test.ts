@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { Readable } from 'node:stream';
 import { expect, test } from '@jest/globals';
 import { readManifests } from '../../src/input/manifests.ts';
@@ -83,3 +84,16 @@ test.each([
 ])('refuses %s', async (_, text, cause) => {
   await expect(read(text)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(cause) });
 });
+
+test('in a small heap, a few objects are read and very many are refused, with no abort', () => {
+  const script = `
+    import { parseManifests } from './src/input/manifests.ts';
+    const item = '- {kind: A, spec: {a: [1, 2, 3], b: {c: d}}}\\n';
+    for (const text of [item.repeat(1000), item.repeat(100_000), ('---\\n' + item).repeat(100_000)]) {
+      try { console.log(parseManifests(text, 'here').length); } catch (error) { console.log(error.message); }
+    }`;
+  const flags = ['--max-old-space-size=96', '--import=tsx', '--input-type=module'];
+  const { stdout } = spawnSync(process.execPath, [...flags, '--eval', script], { encoding: 'utf8' });
+  const refusal = expect.stringMatching(/^here is too large.*max-old-space-size/);
+  expect(stdout.trim().split('\n')).toEqual(['1000', refusal, refusal]);
+}, 120_000);
