@@ -25,9 +25,9 @@ export interface PodResources {
   readonly pod?: Requests;
 }
 
-export interface MeasuredPod {
+export interface MeasuredPod extends Pick<ActivePod, 'state' | 'cause'> {
   readonly name: string;
-  readonly state: ActivePod['state'];
+  readonly startedMs?: number;
   readonly resources: PodResources;
   readonly network?: PodNetwork;
 }

@@ -47,6 +47,17 @@ test.concurrent('a scaler that is changed to Scrape grows on a counter, and shri
   expect(Math.max(...web.history)).toBeLessThanOrEqual(9);
 });
 
+test.concurrent('a shared backlog that appears with the first job is 0 until then, and counts once', async () => {
+  let page = 'uptime_seconds 90\n';
+  const { namespace, web } = await serving(2, (response) => response.end(page));
+  const scaler = await namespace.scaler(scrape({ ifAbsent: 'Zero', valueIs: 'Total' }));
+  await web.reaches(1);
+  page += 'work 20\n';
+  await web.reaches(4);
+  await scaler.cycles(8);
+  expect(Math.max(...web.history)).toBe(4);
+});
+
 test.concurrent('bad pods cost their own samples, and the rest grow the fleet', async () => {
   const faults = [() => undefined, (response) => response.write('work 1'), (response) => response.end('work SECRET')];
   const { namespace, web } = await serving(8, (response, { index }) =>

@@ -147,6 +147,65 @@ describe('a small fleet', () => {
   });
 });
 
+describe('a counter that keeps falling', () => {
+  const FALLING = {
+    'is a level': (_, pod, random) => Math.round(AIM + 2 * normal(random)),
+    'differs for each of four processes': (count, pod, random) => count / 4 + 5000 * Math.floor(4 * random()),
+  };
+
+  test.each(Object.keys(FALLING))('because it %s has failed, and moves no fleet', async (cause) => {
+    for (const seed of seeds(5)) {
+      const fleet = await new Fleet({ replicas: 10, seed, kind: 'Counter', reportOf: FALLING[cause] }).run(40);
+      expect([fleet.counts, fleet.measured.kind]).toEqual([[10], 'failed']);
+      expect(fleet.measured.problem.message).toMatch('kind: Gauge');
+      fleet.reportOf = (count) => count;
+      expect((await fleet.run(25)).measured.kind).toBe('measured');
+    }
+  });
+
+  test('is not one whose containers keep restarting, nor one that every pod resets once', async () => {
+    const fleet = await new Fleet({ replicas: 4, kind: 'Counter' }).run(20);
+    for (let reset = 0; reset < 6; reset++) {
+      for (const pod of fleet.pods) {
+        pod.network.count = -AIM * 14;
+        if (reset > 0) pod.startedMs = Date.now();
+      }
+      expect((await fleet.run(2)).measured.kind).toBe('measured');
+    }
+  });
+});
+
+describe('with valueIs: Total', () => {
+  const scrape = { port: 80, metric: { name: 'work' }, capacity: CAPACITY, valueIs: 'Total' };
+  const metrics = [{ type: 'Scrape', scrape }];
+
+  test.each([
+    ['every pod reports it', () => 4 * AIM],
+    ['only one pod has looked', (_, { index }) => (index === 0 ? 4 * AIM : 0)],
+    ['only one pod answers', (_, { index }) => (index === 0 ? 4 * AIM : TOO_SLOW)],
+  ])('a backlog for 4 pods gives 4 if %s', async (_, reportOf) => {
+    const fleet = await new Fleet({ replicas: 2, metrics, reportOf }).run(30);
+    expect([fleet.counts, fleet.measured.problem]).toEqual([[2, 4], undefined]);
+  });
+
+  test('the metric fails if no pod answers', async () => {
+    const fleet = await new Fleet({ replicas: 2, metrics, reportOf: () => TOO_SLOW, ...NO_DOWN_WINDOW }).run(3);
+    expect([fleet.counts, fleet.measured.problem.reason]).toEqual([[2], 'SourceTimeout']);
+  });
+});
+
+test('a counter that is absent, and may be, lets an idle fleet shrink', async () => {
+  const metrics = [{ type: 'Scrape', scrape: { port: 80, metric: { name: 'work' }, capacity: 1, kind: 'Counter' } }];
+  const reportOf = () => ({ value: 0, kind: 'Absent', atMs: performance.now() });
+  expect((await new Fleet({ replicas: 4, metrics, reportOf, ...NO_DOWN_WINDOW }).run(3)).counts).toEqual([4, 1]);
+});
+
+test('a deleted pod on a lost node is not read', async () => {
+  const fleet = new Fleet({ replicas: 3 });
+  Object.assign(fleet.pods[2], { state: 'draining', cause: 'NodeLost' });
+  expect((await fleet.run(1)).reads).toBe(2);
+});
+
 describe('a noisy gauge', () => {
   /** Requests in flight: Poisson, with each staying for `holdSeconds` on average. */
   const inFlight = (holdSeconds) => (mean, pod, random) => {

@@ -21,6 +21,12 @@ function parse(page, name = 'work', selector = undefined, chunkBytes = 2 ** 16) 
 test.each([
   ['no last newline', 'work 3', 3],
   ['spaces, tabs and CRLF', ' \twork { a = "b" , }\t3  \r\n', 3],
+  ['no comma between labels', 'work{a="b" c="d"e="f"} 3\n', 3],
+  [
+    'several points of a series',
+    'work{a="1"} NaN 99\nwork{a="1"} 3 100\nwork{a="1"} 4 101\nwork{a="2"} 1 102\n# EOF\n',
+    5,
+  ],
   ['empty braces', 'work{} 3\n', 3],
   ['a byte order mark', '\ufeffwork 3\n', 3],
   ['exponents', 'work{a="1"} 1.5e+03\nwork{a="2"} 25E-2\nwork{a="3"} +.25\nwork{a="4"} 1.\n', 1501.5],
@@ -46,6 +52,34 @@ test.each(['work', 'work 3,5', 'work 0x10', 'work 1 2 3', 'work{a="b" 3', 'work{
 test('tells a missing name from a selector that matches nothing', () => {
   expect(parse('<html>work</html>').message).toMatch('no series of this name');
   expect(parse('work{a="b"} 1', 'work', { matchLabels: { a: 'c' } }).message).toMatch('matches the selector');
+});
+
+describe('a page without the series', () => {
+  const orZero = (page, contentType) => {
+    const parser = new PageParser({ name: 'work', selector: { matchLabels: { a: 'b' } } }, 'Zero');
+    parser.write(Buffer.from(page));
+    return parser.end(contentType).value;
+  };
+
+  test.each([
+    ['# TYPE other gauge\nother 90\n'],
+    ['# A comment\n\nother{a="b"} 90'],
+    ['work{a="c"} 5\n'],
+    ['# EOF\n'],
+    ['', 'text/plain; charset=utf-8'],
+  ])('reads 0 on request if it is %j', (...page) => {
+    expect(orZero(...page)).toBe(0);
+  });
+
+  test.each([['<html>\nup 1\n</html>', 'text/html'], ['OK', 'text/plain'], ['{"status":"up"}'], ['']])(
+    'is no 0 if it is %j',
+    (...page) => expect(() => orZero(...page)).toThrow('does not look like a page of metrics'),
+  );
+
+  test('names ifAbsent only where that would help', () => {
+    expect(parse('other 1\n').message).toMatch('ifAbsent: Zero');
+    expect(parse('<html>').message).not.toMatch('ifAbsent');
+  });
 });
 
 test.each([
@@ -95,7 +129,7 @@ describe('for any page', () => {
     value: fc.nat(),
     notation: fc.constantFrom('toString', 'toExponential'),
     gap: fc.constantFrom('', ' ', '\t'),
-    tail: fc.constantFrom('', ' 1700000000000', ' 17.5 # {id="a"} 1', '\r'),
+    tail: fc.constantFrom('', ' 1700000000000', ' 1700000000000 # {id="a"} 1', '\r'),
   });
   const quoted = (value) => `"${value.replace(/[\\"]/g, '\\$&').replace(/\n/g, '\\n')}"`;
   const isBare = (name) => /^[ab:_]+$/.test(name);
@@ -123,7 +157,7 @@ describe('for any page', () => {
   });
 
   test('damage gives a number or a fixed message, and the same in any chunks', () => {
-    const messages = [parse('work'), parse('')].map(({ message }) => message);
+    const messages = [parse('work'), parse(''), parse('other 1')].map(({ message }) => message);
     const edits = fc.array(fc.tuple(fc.nat(), fc.nat(8), fc.oneof(text, fc.uint8Array({ maxLength: 3 }))));
     const property = fc.property(pages, edits, chunkBytes, ({ name, page }, changes, bytes) => {
       const damaged = changes.reduce((before, [place, cut, insert]) => {

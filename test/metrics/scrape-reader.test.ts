@@ -85,6 +85,12 @@ test('finds one series in a page of 5 MB, plain or zipped, and lets other work r
 
 test.each([
   ['a redirect', (response) => response.writeHead(302, 'SECRET', { location: '/SECRET' }).end(), /status 302/],
+  [
+    'a redirect to the path with a slash',
+    (response) => response.writeHead(307, { location: 'http://SECRET.invalid/stats/?format=text' }).end(),
+    /status 307.*"path: \/stats\/\?format=text"/,
+  ],
+  ['the answer of a TLS port', (response) => response.writeHead(400).end('SECRET'), /status 400.*TLS/],
   ['an error page', (response) => response.writeHead(500, 'SECRET').end('work 3\nSECRET'), /status 500/],
   ['a garbled value', (response) => response.end('work SECRET\n'), /not Prometheus/],
   ['another protocol', (response) => response.socket.write('-ERR SECRET\r\n'), /not valid HTTP/],

@@ -30,5 +30,14 @@ export const scrape = source({
     windowSeconds: whole(1, 300)
       .default(6)
       .describe('What a rate or a gauge is averaged over, but never less than one period.'),
+    // No defaults: a stored budget record holds a digest of the metric as it was parsed.
+    ifAbsent: z
+      .enum(['Missing', 'Zero'])
+      .optional()
+      .describe('Zero: a page of metrics that lacks the series reads 0. By default Missing: the pod has no sample.'),
+    valueIs: z
+      .enum(['PerPod', 'Total'])
+      .optional()
+      .describe("Total: every pod reports the whole fleet's value, like a shared queue's length. By default PerPod."),
   }),
 });

@@ -23,6 +23,8 @@ for (const range of [
   ...['0.0.0.0/8', '::/128', '224.0.0.0/4', 'ff00::/8', '255.255.255.255/32'],
   // Link-local, where most clouds serve a node's credentials, and the clouds' other addresses for that.
   ...['169.254.0.0/16', 'fe80::/10', 'fd00:ec2::/32', 'fd20:ce::254/128', '100.100.100.200/32', '168.63.129.16/32'],
+  // NAT64, which leads to any IPv4 address.
+  ...['64:ff9b::/96', '64:ff9b:1::/48'],
 ]) {
   const [network = '', bits] = range.split('/');
   NOT_A_POD.addSubnet(network, Number(bits), familyOf(network));

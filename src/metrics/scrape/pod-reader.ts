@@ -15,7 +15,7 @@ const SMALL_PAGE_BYTES = 64 * 2 ** 10;
 /** Spans periods of 1 and 2 s. At longer ones, a socket for each pod would cost more than it saves. */
 const KEEP_ALIVE_MS = 3000;
 
-type PageSpec = Pick<SpecOf<'Scrape'>, 'port' | 'path' | 'metric'>;
+type PageSpec = Pick<SpecOf<'Scrape'>, 'port' | 'path' | 'metric' | 'ifAbsent'>;
 
 export interface PodValue extends PageValue {
   /** When the reply began, by `performance.now`. */
@@ -69,7 +69,7 @@ export class PodReader {
         reply.on('error', reject);
         // By the next tick, whatever came with the headers is in the reply.
         process.nextTick(() => {
-          readPage(reply, new PageParser(spec.metric), deadlineMs).then((value) => resolve({ ...value, atMs }), reject);
+          readPage(reply, spec, deadlineMs).then((value) => resolve({ ...value, atMs }), reject);
         });
       });
     }).finally(() => {
@@ -90,9 +90,10 @@ function acceptFor({ name, selector }: PageSpec['metric']): string {
   return `text/plain;version=${needsQuotes ? '1.0.0;escaping=allow-utf-8' : '0.0.4'},*/*;q=0.1`;
 }
 
-function readPage(reply: IncomingMessage, parser: PageParser, deadlineMs: number): Promise<PageValue> {
+function readPage(reply: IncomingMessage, spec: PageSpec, deadlineMs: number): Promise<PageValue> {
+  const parser = new PageParser(spec.metric, spec.ifAbsent);
   return new Promise<void>((resolve, reject) => {
-    if (reply.statusCode !== 200) throw badStatus(reply.statusCode ?? 0);
+    if (reply.statusCode !== 200) throw badStatus(reply, spec.path);
     const body = reply.headers['content-encoding'] === 'gzip' ? unpack(reply) : reply;
     let sentBytes = 0;
     // gzip can also send any amount that unpacks to nothing.
@@ -113,7 +114,7 @@ function readPage(reply: IncomingMessage, parser: PageParser, deadlineMs: number
       body.pause();
       setImmediate(() => body.resume());
     });
-  }).then(() => parser.end());
+  }).then(() => parser.end(reply.headers['content-type']));
 }
 
 /** zlib's stream hands work to other threads, a waste for a small page. One that came whole is unpacked here. */
@@ -140,9 +141,15 @@ function tooLarge(): SourceError {
   return new SourceError('InvalidReply', `The pod's page is larger than ${MAX_PAGE_BYTES / 2 ** 20} MiB.`);
 }
 
-function badStatus(status: number): SourceError {
-  const cure = 'Check the port and the path. The operator sends no credentials and follows no redirect.';
-  return new SourceError('InvalidReply', `The pod answered with HTTP status ${status}. ${cure}`);
+/** The place that a redirect names is only compared, and never repeated. */
+function badStatus({ statusCode = 0, headers: { location } }: IncomingMessage, path: string): SourceError {
+  const withSlash = path.replace(/\?|$/, '/$&');
+  const cure = location?.endsWith(withSlash)
+    ? `The operator follows no redirect: write "path: ${withSlash}".`
+    : statusCode === 400
+      ? 'A port that wants TLS answers so, and the operator reads only plain HTTP. Check the port and the path.'
+      : 'Check the port and the path. The operator sends no credentials and follows no redirect.';
+  return new SourceError('InvalidReply', `The pod answered with HTTP status ${statusCode}. ${cure}`);
 }
 
 /** An error's own message may quote the reply or the address, so only its code is used. */

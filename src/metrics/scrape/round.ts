@@ -5,6 +5,7 @@ import { pause } from '../../kube/timing.ts';
 import { SourceError } from '../failure.ts';
 import { amountOf, type SpecOf } from '../reading.ts';
 import type { PodNetwork } from './address.ts';
+import { afterComparisons } from './falls.ts';
 import type { PodValue, ReadPod } from './pod-reader.ts';
 import type { ScrapeState } from './state.ts';
 
@@ -21,9 +22,9 @@ const RATE_GAP_MS = 1000;
 /** A counter's last value outlasts one failed read. */
 const MAX_RATE_PERIODS = 2.75;
 
-export interface ScrapedPod {
+export interface ScrapedPod extends Pick<ActivePod, 'state' | 'cause'> {
   readonly name: string;
-  readonly state: ActivePod['state'];
+  readonly startedMs?: number;
   readonly network?: PodNetwork;
 }
 
@@ -46,6 +47,7 @@ export class Round<Pod extends ScrapedPod> {
   private readonly counters = new Map<string, Count>();
   /** Counters that were read for the first time. */
   private readonly withoutRate = new Set<Pod>();
+  private readonly comparisons = { count: 0, falls: 0 };
   private readCount = 0;
 
   constructor(
@@ -67,6 +69,7 @@ export class Round<Pod extends ScrapedPod> {
   get state(): ScrapeState {
     return {
       counters: this.counters,
+      falls: afterComparisons(this.last?.falls, this.comparisons),
       firstPods: new Set(this.order.slice(SAMPLE_PODS / 2, SAMPLE_PODS).map(({ name }) => name)),
       readPods: new Set(this.order.slice(0, this.readCount).map(({ name }) => name)),
       readAll: this.readCount === this.order.length,
@@ -123,14 +126,16 @@ export class Round<Pod extends ScrapedPod> {
 
   private async readOne(pod: Pod, timeoutMs: number): Promise<void> {
     const { readPod, spec, periodMs } = this.request;
-    // The next pod of a StatefulSet has the same name.
-    const key = `${pod.name}/${pod.network?.ip ?? ''}`;
+    // The next pod of a StatefulSet has the same name, and a container that has restarted has a new counter.
+    const key = `${pod.name}/${pod.network?.ip ?? ''}/${pod.startedMs ?? ''}`;
     const last = this.counters.get(key) ?? this.last?.counters.get(key);
     if (last && performance.now() - last.atMs < MAX_RATE_PERIODS * periodMs + RATE_GAP_MS) this.counters.set(key, last);
-    const now = pod.state === 'down' ? undefined : await readPod(pod.network, spec, timeoutMs);
+    // The address of a pod on a lost node may be another's by now, also once the pod is deleted.
+    const isGone = pod.state === 'down' || pod.cause === 'NodeLost';
+    const now = isGone ? undefined : await readPod(pod.network, spec, timeoutMs);
     if (now === undefined || now instanceof SourceError) {
       this.outcomes.set(pod, now);
-    } else if ((spec.kind ?? now.kind) === 'Gauge' || !Number.isFinite(now.value)) {
+    } else if (now.kind === 'Absent' || (spec.kind ?? now.kind) === 'Gauge' || !Number.isFinite(now.value)) {
       this.outcomes.set(pod, { load: now.value / this.capacity, timeMs: Date.now(), windowMs: 0 });
     } else {
       const before = this.counters.get(key);
@@ -141,7 +146,11 @@ export class Round<Pod extends ScrapedPod> {
   }
 
   private rateBetween(before: Count, now: Count): Sample | undefined {
-    if (now.value < before.value) return undefined;
+    this.comparisons.count++;
+    if (now.value < before.value) {
+      this.comparisons.falls++;
+      return undefined;
+    }
     const windowMs = now.atMs - before.atMs;
     return { load: (1000 * (now.value - before.value)) / windowMs / this.capacity, timeMs: Date.now(), windowMs };
   }

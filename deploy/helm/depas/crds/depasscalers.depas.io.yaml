@@ -1022,6 +1022,22 @@ spec:
                             type: integer
                             minimum: 1
                             maximum: 300
+                          ifAbsent:
+                            description: >-
+                              Zero: a page of metrics that lacks the series reads 0. By default Missing: the pod has no
+                              sample.
+                            type: string
+                            enum:
+                              - Missing
+                              - Zero
+                          valueIs:
+                            description: >-
+                              Total: every pod reports the whole fleet's value, like a shared queue's length. By default
+                              PerPod.
+                            type: string
+                            enum:
+                              - PerPod
+                              - Total
                         required:
                           - port
                           - metric
