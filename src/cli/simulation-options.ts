@@ -59,6 +59,9 @@ function addTraceOptions(command: Command): void {
     .addOption(choice('--date-order <order>', 'how to read 01/02/2025', ['dmy', 'mdy']))
     .addOption(choice('--decimal-mark <mark>', 'how to read 1,234', ['point', 'comma']))
     .addOption(choice('--repeats <how>', 'how to merge values that share a time', ['sum', 'mean', 'max']))
+    .addOption(
+      choice('--rows <kind>', 'samples of demand, or requests to count or to sum', ['samples', 'count', 'sum']),
+    )
     .addOption(choice('--interpolation <kind>', 'demand between two points', ['linear', 'hold']).default('linear'))
     .addOption(new Option('--prometheus-url <url>', 'fetch the trace from this Prometheus').conflicts('trace'))
     .addOption(new Option('--query <promql>', 'the total demand, in PromQL').conflicts('trace'))

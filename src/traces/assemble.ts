@@ -1,6 +1,7 @@
 /** Turns the series that were read into a trace, whatever format they came from. */
 import { DAY_MS } from '../decision/target/forecast.ts';
 import { InputError } from '../input-error.ts';
+import { ratesOf, refuseLog, ROWS_CURE } from './requests.ts';
 import { sumOf, type Points } from './sum.ts';
 import {
   MAX_TRACE_DAYS,
@@ -32,15 +33,15 @@ const MOST_COPIES_SHARE = 0.05;
 const COUNTER_NAME = /_total\b|_(count|sum|bucket)\{|(?<![a-z])counter|cumulative/i;
 const RATE_NAME = /(?<![a-z])(i?rate|increase|i?delta|deriv|[rq]ps|per)(?![a-z])/i;
 
-export function assemble(name: string, { series, timeColumn, notes }: Reading, hints: TraceHints): Trace {
+export function assemble(name: string, reading: Reading, hints: TraceHints): Trace {
+  if (hints.rows === 'count' || hints.rows === 'sum') return fromRequests(name, reading, hints.rows);
+  const { series, timeColumn, notes } = reading;
+  if (hints.rows === undefined) series.forEach(refuseLog);
   // With one series, all that --sum can add is the rows that share a time.
   const repeats = hints.repeats ?? (hints.sum && series.length === 1 ? 'sum' : undefined);
-  const parts = series.map((raw) => ({ name: raw.name, ...tidy(raw, repeats) }));
+  const parts = series.map((raw) => ({ name: raw.name, isNoCounter: raw.isNoCounter, ...tidy(raw, repeats) }));
   const [only] = parts;
   const { timesMs, values, notes: gapNotes } = only && parts.length === 1 ? withGapNote(only) : sumOf(parts);
-  if (values.length < 2) {
-    throw new InputError(`a trace needs values at two times or more, and this has ${values.length}.`);
-  }
   checkSpan(timesMs, series);
 
   const missing = parts.reduce((sum, part) => sum + part.missing, 0);
@@ -51,11 +52,23 @@ export function assemble(name: string, { series, timeColumn, notes }: Reading, h
     missing > 0 && `Times without a value, left out: ${missing}.`,
     copies > 0 && `Rows that repeat another, left out: ${copies}. To count them, pass --repeats sum.`,
     whole !== undefined && `${quoted(whole.name)} is added too, though it may already hold the other series.`,
-    values.every((value) => value === 1) && 'Every value is 1. If each row is a request, count them by the minute.',
-    parts.map(counterNote).find(Boolean) ?? false,
+    values.every((value) => value === 1) && 'Every value is 1. If each row is a request, pass --rows count.',
+    parts.map((part) => !part.isNoCounter && counterNote(part)).find(Boolean) ?? false,
   ].filter((note) => note !== false);
   const source = { name, generated: false, series: parts.map((part) => part.name), timeColumn };
   return { ...source, unit: unitOf(series), timesMs, values, notes: [...notes, ...remarks, ...gapNotes] };
+}
+
+function fromRequests(name: string, { series, timeColumn, notes }: Reading, how: 'count' | 'sum'): Trace {
+  const logs = series.map((raw) => (how === 'sum' ? raw : { ...raw, values: raw.values.map(() => 1) }));
+  const { timesMs } = sumOf(logs.map((raw) => tidy(raw, 'sum')));
+  checkSpan(timesMs, series);
+  const [fromMs = 0, toMs = 0] = [timesMs[0], timesMs.at(-1)];
+  const rates = ratesOf(series, how, fromMs, toMs);
+  const seconds = Number(((toMs - fromMs) / rates.values.length / 1000).toPrecision(3));
+  const note = `The demand is the ${how === 'sum' ? 'sum of the values' : 'rows'} a second, in intervals of ${seconds} s.`;
+  const source = { name, generated: false, series: series.map((raw) => raw.name), timeColumn };
+  return { ...source, unit: how === 'sum' ? unitOf(series) : '', ...rates, notes: [...notes, note] };
 }
 
 /** In order, with one value for each time. */
@@ -87,6 +100,7 @@ function conflict(place: string, otherPlace: string, value: number, other: numbe
     place,
     `its time is also that of ${otherPlace}, with another value (${value} and ${other}). ` +
       'If the rows are parts of the demand, pass --repeats sum; mean and max merge them too. ' +
+      `${ROWS_CURE} ` +
       'If local clocks went back, or a spreadsheet rounded the times, export them again in UTC and in full.',
   );
 }
@@ -95,7 +109,7 @@ function copy(place: string, otherPlace: string): InputError {
   return problemAt(
     place,
     `it has the time and the value of ${otherPlace}. ` +
-      'If such rows are pods or requests, add them with --repeats sum. If they are copies, pass --repeats max.',
+      `If such rows are pods, add them with --repeats sum. If they are copies, pass --repeats max. ${ROWS_CURE}`,
   );
 }
 
@@ -123,6 +137,9 @@ function unitOf(series: readonly RawSeries[]): string {
 
 /** One mistyped year is the usual cause of a long span, so the message points at the longest step. */
 function checkSpan(timesMs: Float64Array, series: readonly RawSeries[]): void {
+  if (timesMs.length < 2) {
+    throw new InputError(`a trace needs values at two times or more, and this has ${timesMs.length}.`);
+  }
   const days = spanMsOf({ timesMs }) / DAY_MS;
   if (days <= MAX_TRACE_DAYS) return;
   const stepsMs = stepsOf(timesMs);

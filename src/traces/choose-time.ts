@@ -27,13 +27,13 @@ const QUALIFIER = /^(|s|h|ms|millis|mins?|rel(ative)?|sim|since|start|of|in|unix
 const PLAINEST_HEADING = /^[_@]?(t|time|timestamp)$/i;
 const RECENT_MS = { from: Date.UTC(1995, 0), to: Date.UTC(2040, 0) };
 
-/** Whether a heading speaks of time at all, as `response_time` does too. */
+/** Whether a heading speaks of time at all, as `response_time` does too. The `T` of an ISO date does not. */
 export function mentionsTime(heading: string): boolean {
-  return /time(?! ?series)|date|epoch/i.test(heading) || namesTime(heading);
+  return /time(?! ?series)|date|epoch/i.test(heading) || (namesTime(heading) && timeKindOf(heading) !== 'date');
 }
 
 /** Whether a heading is a name for the time and nothing else, such as `Elapsed (ms)`. */
-function namesTime(heading: string): boolean {
+export function namesTime(heading: string): boolean {
   const rest = wordsOf(heading).filter((word) => !QUALIFIER.test(word));
   return rest.length > 0 && rest.every((word) => TIME_WORD.test(word) || FOREIGN_TIME_WORD.test(word));
 }

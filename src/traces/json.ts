@@ -71,6 +71,7 @@ const gcp = z
     name:
       nameOf(metric?.type, { ...resource?.labels, ...metric?.labels }) +
       (metricKind === 'CUMULATIVE' ? ' cumulative' : ''),
+    isNoCounter: metricKind === 'DELTA' || metricKind === 'GAUGE',
     points: pointsOf(points, ({ interval, value }) => [
       isRecord(interval) ? interval.endTime : interval,
       isRecord(value) ? Object.values(value)[0] : value,

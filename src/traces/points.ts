@@ -10,6 +10,7 @@ export type Point = readonly [time: unknown, value: unknown];
 export interface PointSeries {
   readonly name: string;
   readonly points: List<Point>;
+  readonly isNoCounter?: boolean;
 }
 
 /** `timeColumn` is what the format calls its times. */
@@ -20,7 +21,7 @@ export function readPoints(all: readonly PointSeries[], hints: TraceHints, timeC
   const chosen = chooseSeries(all, hints);
   if (chosen.reduce((sum, { points }) => sum + points.length, 0) > MAX_TRACE_POINTS) throw tooManyPoints();
   const notes = new Set<string>();
-  const series = chosen.map(({ name, points }) => {
+  const series = chosen.map(({ name, points, isNoCounter }) => {
     const placeOf = (index: number): string => `point ${index + 1}${chosen.length > 1 ? ` of ${quoted(name)}` : ''}`;
     const timeCells = { length: points.length, at: (index: number) => textOf(points.at(index)[0]).trim() };
     const times = readTimes(timeCells, '', placeOf, hints);
@@ -31,7 +32,7 @@ export function readPoints(all: readonly PointSeries[], hints: TraceHints, timeC
       if (/^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i.test(textOf(value))) return Number(value);
       throw problemAt(placeOf(index), `${quoted(textOf(value))} is not a finite number.`);
     });
-    return { name, timesMs: times.timesMs, values, unit: '', placeOf };
+    return { name, timesMs: times.timesMs, values, unit: '', placeOf, isNoCounter };
   });
   return { series, timeColumn, notes: [...notes] };
 }

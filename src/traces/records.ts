@@ -1,4 +1,5 @@
 /** Tables in JSON, as SQL clients, Splunk, New Relic, Elasticsearch and InfluxDB write them. */
+import { namesTime } from './choose-time.ts';
 import { textOf } from './points.ts';
 import { SAMPLE_ROWS, type Row, type Table } from './rows.ts';
 import { timeKindOf } from './time-column.ts';
@@ -9,7 +10,7 @@ export function isRecord(value: unknown): value is JsonRecord {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Each list of flat records with a date or an epoch time, and each list of rows beside its `columns`. */
+/** Each list of flat records with a time, and each list of rows beside its `columns`. */
 export function* tablesIn(value: unknown): Generator<Table> {
   if (typeof value !== 'object' || value === null) return;
   if (isRecord(value) && Array.isArray(value.columns) && Array.isArray(value.values)) {
@@ -27,9 +28,12 @@ export function* tablesIn(value: unknown): Generator<Table> {
 
 /** A record that holds a list of others wraps the data. */
 function isTimed(record: unknown): boolean {
-  const fields = [...fieldsOf(record).values()];
-  if (fields.some((field) => Array.isArray(field) && typeof field[0] === 'object')) return false;
-  return fields.some((field) => ['date', 'epoch'].includes(timeKindOf(textOf(field)) ?? ''));
+  const fields = [...fieldsOf(record)];
+  if (fields.some(([, field]) => Array.isArray(field) && typeof field[0] === 'object')) return false;
+  return fields.some(([key, field]) => {
+    const kind = timeKindOf(textOf(field));
+    return kind === 'date' || kind === 'epoch' || (kind !== undefined && namesTime(key));
+  });
 }
 
 /** Those of inner objects too, with names such as `latency.p95`. */

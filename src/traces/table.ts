@@ -1,12 +1,12 @@
 /** Reads the chosen series of a table, whether they stand in columns or in rows. */
 import { chooseSeries, matching, type Choice } from './choose-series.ts';
 import { isAside, layoutOf, type Layout } from './layout.ts';
-import { Cells } from './list.ts';
+import { Cells, findIndex } from './list.ts';
 import { groupRows, overlapOf, pick, type Group } from './row-series.ts';
 import type { Row, Table } from './rows.ts';
 import { readTimes } from './time-column.ts';
 import { MAX_TRACE_POINTS, problemAt, tooManyPoints, type RawSeries, type Reading, type TraceHints } from './trace.ts';
-import { readValues } from './value-column.ts';
+import { isMissing, readValues } from './value-column.ts';
 
 /** A series whose values are read only if it is chosen, so that a flaw in another does not matter. */
 interface Candidate extends Choice {
@@ -16,8 +16,9 @@ interface Candidate extends Choice {
 
 export function readTable(table: Table, hints: TraceHints): Reading {
   const layout = layoutOf(table.sample, hints);
-  // With labels, what there is to choose from is known only after the last row.
-  const wanted = layout.labels.length > 0 ? layout.values : chooseSeries(layout.values, hints);
+  // With labels, or a column that begins empty, what there is to choose from is known only after the last row.
+  const beginsEmpty = layout.values.some(({ index }) => layout.columns[index]?.cells.every(isMissing));
+  const wanted = layout.labels.length > 0 || beginsEmpty ? layout.values : chooseSeries(layout.values, hints);
   const values = wanted.map((column) => ({ ...column, cells: new Cells() }));
   const labels = layout.labels.map(({ index }) => ({ index, cells: new Cells() }));
   const kept = [...values, ...labels];
@@ -37,7 +38,8 @@ export function readTable(table: Table, hints: TraceHints): Reading {
 
   const placeOf = (row: number): string => `${table.rowWord} ${lines[row] ?? 0}`;
   const { timesMs, notes } = readTimes(timeCells, layout.time[0].heading, placeOf, hints);
-  const columns = values.map(({ name, number, cells }): Candidate => {
+  const filled = values.filter(({ cells }) => findIndex(cells, (cell) => cell !== '') >= 0);
+  const columns = (filled.length > 0 ? filled : values).map(({ name, number, cells }): Candidate => {
     let whole: RawSeries | undefined;
     const read = (): RawSeries =>
       (whole ??= { name, timesMs, placeOf, ...readValues(cells, placeOf, hints.decimalMark, table.commaIsLikely) });

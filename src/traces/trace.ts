@@ -27,6 +27,8 @@ export interface TraceHints {
   readonly dateOrder?: 'dmy' | 'mdy';
   readonly decimalMark?: 'point' | 'comma';
   readonly repeats?: 'sum' | 'mean' | 'max';
+  /** Whether rows are samples of the demand, or requests to `count`, or to `sum` by their values. */
+  readonly rows?: 'samples' | 'count' | 'sum';
 }
 
 /** What a reader took from a file. */
@@ -43,6 +45,8 @@ export interface RawSeries {
   readonly values: Float64Array;
   readonly unit: string;
   readonly placeOf: PlaceOf;
+  /** Set where the file says so, whatever the name suggests. */
+  readonly isNoCounter?: boolean;
 }
 
 /** Says where in the file a point stands, such as "line 12". */

@@ -139,7 +139,58 @@ describe('--sum', () => {
   });
 });
 
+describe('reads', () => {
+  const gcpPoint = (t, _, i) => ({ interval: { endTime: iso(t) }, value: { int64Value: `${100 + i}` } });
+  const gcpRamp = (metricKind) =>
+    json({ timeSeries: [{ metric: { type: 'request_count' }, metricKind, points: each(gcpPoint) }] });
+
+  test.each([
+    ['a column that is empty throughout as no series', lines('time,comment,n', (t, v) => `${iso(t)},,${v}`)],
+    ['records with elapsed times', each((t, v) => json({ timestamp: t - START, n: v })).join('\n')],
+  ])('%s', async (_, file) => {
+    const trace = await read(file);
+    expect([trace.series, [...trace.values], spanMsOf(trace)]).toEqual([['n'], DEMAND, 660_000]);
+  });
+
+  test('a first row with no value as data, and not as the heading', async () => {
+    const trace = await read(lines('Time,Value', (t, v, i) => `${iso(t).slice(0, 19)},${i < 2 ? 'null' : v}`));
+    expect([trace.series, trace.timeColumn, [...trace.values]]).toEqual([['Value'], 'Time', DEMAND.slice(2)]);
+    expect(trace.notes).toContain('Times without a value, left out: 2.');
+  });
+
+  test('a rising count as demand if its metricKind says so', async () => {
+    expect(peakOf(await read(gcpRamp('DELTA')))).toBe(111);
+    await expect(read(gcpRamp('CUMULATIVE'))).rejects.toThrow('needs rate()');
+  });
+});
+
+describe('a log of requests', () => {
+  /** For two minutes 12 requests a minute, and then 120, each of size 100. */
+  const times = [...Array(24).keys()].map((i) => 5 * i).concat([...Array(241).keys()].map((i) => 120 + i / 2));
+  const log = ['time,tokens', ...times.map((t, i) => `${iso(START + t + 0.01 + (i % 3) / 10)},100`)].join('\n');
+
+  test.each<TraceHints>([{}, { repeats: 'sum' }])('is not taken for samples with %j', async (hints) => {
+    await expect(read(log, hints)).rejects.toThrow('--rows count');
+  });
+
+  test.each([
+    ['count', 0.2],
+    ['sum', 20],
+  ] as const)('shows its tenfold rise with --rows %s', async (rows, quiet) => {
+    const { values } = await read(log, { rows });
+    expect([...values].map((value) => Math.round(value / quiet))).toEqual([1, 1, 10, 10]);
+  });
+
+  test('is read as samples on request, and samples that are a little late need no request', async () => {
+    expect((await read(log, { rows: 'samples' })).values).toHaveLength(times.length);
+    expect([...(await read(lines('time,n', (t, v, i) => `${iso(t + (i % 3) + 0.25)},${v}`))).values]).toEqual(DEMAND);
+  });
+});
+
 test.each<[string, string, TraceHints?]>([
+  [lines('time,n', (t, v, i) => `${iso(t).slice(0, 19)},${i === 0 ? 'inf' : v}`), 'line 2: "inf" is not a number'],
+  [lines('time,n', (t, v, i) => `${t},${i === 3 ? -v : v}`), 'is negative', { rows: 'sum' }],
+  [`time,n\n${START},1\n${START},2\n`, 'two times or more', { rows: 'count' }],
   [fixture('numeric-headings.csv'), '1  "200"\n  2  "500"'],
   [fixture('series-in-rows-staggered.csv'), '1  "web-a"\n  2  "web-b"'],
   [fixture('series-in-rows-staggered.csv'), 'there are 2 series', { repeats: 'sum' }],
