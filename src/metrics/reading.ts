@@ -3,7 +3,6 @@ import type { MetricSpec } from '../api/metric-spec.ts';
 import type { SOURCE_PROBLEMS } from '../api/reasons.ts';
 import type { ActivePod, MetricSamples } from '../decision/samples.ts';
 import { parseQuantity } from '../kube/quantity.ts';
-import type { PodNetwork } from './scrape/address.ts';
 import type { ScrapeState } from './scrape/state.ts';
 
 /** The field of a metric that goes with its type. */
@@ -23,6 +22,15 @@ export interface PodResources {
   readonly containers: readonly (Requests & { readonly name: string })[];
   /** Pod-level `spec.resources.requests`. */
   readonly pod?: Requests;
+}
+
+/** What a pod says of how to reach it. */
+export interface PodNetwork {
+  /** `status.podIP`. */
+  readonly ip?: string;
+  readonly hostNetwork: boolean;
+  /** Those of the containers and the restartable init containers. */
+  readonly ports: readonly { readonly name?: string; readonly containerPort: number; readonly protocol?: string }[];
 }
 
 export interface MeasuredPod extends Pick<ActivePod, 'state' | 'cause'> {

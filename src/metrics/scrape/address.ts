@@ -1,15 +1,9 @@
 /** The rules on what may be read. They are pure, and nothing connects to a pod except through them. */
 import { BlockList, isIP } from 'node:net';
 import { SourceError } from '../failure.ts';
+import type { PodNetwork } from '../reading.ts';
 
-/** What a pod says of how to reach it. */
-export interface PodNetwork {
-  /** `status.podIP`. */
-  readonly ip?: string;
-  readonly hostNetwork: boolean;
-  /** Those of the containers and the restartable init containers. */
-  readonly ports: readonly { readonly name?: string; readonly containerPort: number; readonly protocol?: string }[];
-}
+export type { PodNetwork };
 
 export interface Address {
   readonly host: string;
