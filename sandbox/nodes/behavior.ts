@@ -51,8 +51,8 @@ export interface Stage {
   readonly startMs: number;
   /** When `ready` last changed. */
   readonly sinceMs: number;
-  /** When its containers last ended, and how often they have. */
-  readonly crashes?: { readonly lastMs: number; readonly count: number };
+  /** How often its containers have ended, and when their last whole run began and ended. */
+  readonly crashes?: { readonly count: number; readonly runStartMs: number; readonly lastMs: number };
   /** Why a running pod has no samples. */
   readonly silence?: 'CrashLooping' | 'Lost';
   readonly grantedCpu?: string;
@@ -77,7 +77,8 @@ export function stageOf(behavior: PodBehavior, previous: Stage | undefined, nowM
     ...unready,
     sinceMs: running?.ready === false ? running.sinceMs : nowMs,
   } as const;
-  const crashes = { lastMs: nowMs, count: (running?.crashes?.count ?? 0) + 1 };
+  const { count = 0, lastMs = startMs } = running?.crashes ?? {};
+  const crashes = { count: count + 1, runStartMs: lastMs, lastMs: nowMs };
   switch (behavior.state) {
     case 'Ready': {
       if (delayed && !running?.ready) return running ?? { phase: 'Running', ...unready };

@@ -4,21 +4,27 @@ import type { Pod } from './pod.ts';
 const timestamp = (ms: number): string => new Date(ms).toISOString().replace(/\.\d+/, '');
 
 function containerStatusOf({ phase, ready, startMs, sinceMs, crashes, silence, grantedCpu }: Stage): object {
-  const ended = (exitCode: number, atMs: number): object => ({
-    terminated: { exitCode, reason: exitCode === 0 ? 'Completed' : 'Error', finishedAt: timestamp(atMs) },
+  const ended = (exitCode: number, fromMs: number, toMs: number): object => ({
+    terminated: {
+      exitCode,
+      reason: exitCode === 0 ? 'Completed' : 'Error',
+      startedAt: timestamp(fromMs),
+      finishedAt: timestamp(toMs),
+    },
   });
   const waiting = (reason: string): object => ({ waiting: { reason } });
-  const running = { running: { startedAt: timestamp(crashes?.lastMs ?? startMs) } };
+  const runStartMs = crashes?.lastMs ?? startMs;
+  const running = { running: { startedAt: timestamp(runStartMs) } };
   return {
     ready: ready || silence === 'Lost',
     state: {
       Unschedulable: undefined,
       Pending: waiting('ContainerCreating'),
       Running: silence === 'CrashLooping' ? waiting('CrashLoopBackOff') : running,
-      Succeeded: ended(0, sinceMs),
-      Failed: ended(1, sinceMs),
+      Succeeded: ended(0, runStartMs, sinceMs),
+      Failed: ended(1, runStartMs, sinceMs),
     }[phase],
-    lastState: crashes && ended(1, crashes.lastMs),
+    lastState: crashes && ended(1, crashes.runStartMs, crashes.lastMs),
     restartCount: crashes?.count ?? 0,
     resources: grantedCpu && { requests: { cpu: grantedCpu } },
   };

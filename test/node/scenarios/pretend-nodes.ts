@@ -16,7 +16,7 @@ function outline(status: V1PodStatus) {
   const outlineOf = ({ name, state, lastState, restartCount }: V1ContainerStatus) => ({
     name,
     state: Object.keys(state),
-    ended: (state.terminated ?? lastState?.terminated)?.finishedAt !== undefined,
+    lastRun: ['startedAt', 'finishedAt'].filter((time) => (state.terminated ?? lastState?.terminated)?.[time]),
     restarted: restartCount > 0,
   });
   return {
