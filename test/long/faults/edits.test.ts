@@ -104,6 +104,7 @@ async function edit({ web, scaler }, spec) {
 
 /** What tells of the past, or of one object, and so may differ. */
 const OWN = /^(decisions|last\w+Time|observedGeneration|targetUID|record|observedHours|unservedShare|message)$/;
+const OWN_SERIES = /_total$|^depas_scaler_unserved_ratio$/;
 
 /** All that a user can see of the present. */
 async function stateOf({ web, scaler }) {
@@ -111,7 +112,7 @@ async function stateOf({ web, scaler }) {
   await scaler.patch({ seed: ((await scaler.get()).spec.seed ?? 0) + 1 });
   const { spec, status } = await observed(scaler);
   const gauges = (await cluster.operator.scrape()).flatMap(({ name, labels: { namespace, ...labels } }) =>
-    namespace === scaler.namespace && !name.endsWith('_total') ? `${name} ${JSON.stringify(labels)}` : [],
+    namespace === scaler.namespace && !OWN_SERIES.test(name) ? `${name} ${JSON.stringify(labels)}` : [],
   );
   return {
     spec: { ...spec, seed: undefined },
