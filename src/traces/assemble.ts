@@ -61,14 +61,17 @@ export function assemble(name: string, reading: Reading, hints: TraceHints): Tra
 
 function fromRequests(name: string, { series, timeColumn, notes }: Reading, how: 'count' | 'sum'): Trace {
   const logs = series.map((raw) => (how === 'sum' ? raw : { ...raw, values: raw.values.map(() => 1) }));
-  const { timesMs } = sumOf(logs.map((raw) => tidy(raw, 'sum')));
+  const parts = logs.map((raw) => tidy(raw, 'sum'));
+  const missing = parts.reduce((sum, part) => sum + part.missing, 0);
+  const { timesMs } = sumOf(parts);
   checkSpan(timesMs, series);
   const [fromMs = 0, toMs = 0] = [timesMs[0], timesMs.at(-1)];
   const rates = ratesOf(series, how, fromMs, toMs);
   const seconds = Number(((toMs - fromMs) / rates.values.length / 1000).toPrecision(3));
   const note = `The demand is the ${how === 'sum' ? 'sum of the values' : 'rows'} a second, in intervals of ${seconds} s.`;
+  const omitted = missing > 0 ? [`Rows without a value, left out: ${missing}.`] : [];
   const source = { name, generated: false, series: series.map((raw) => raw.name), timeColumn };
-  return { ...source, unit: how === 'sum' ? unitOf(series) : '', ...rates, notes: [...notes, note] };
+  return { ...source, unit: how === 'sum' ? unitOf(series) : '', ...rates, notes: [...notes, note, ...omitted] };
 }
 
 /** In order, with one value for each time. */

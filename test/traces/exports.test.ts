@@ -181,6 +181,12 @@ describe('a log of requests', () => {
     expect([...values].map((value) => Math.round(value / quiet))).toEqual([1, 1, 10, 10]);
   });
 
+  test('has its rows without a value counted in a note', async () => {
+    expect((await read(log.replace(',100', ','), { rows: 'sum' })).notes).toContain(
+      'Rows without a value, left out: 1.',
+    );
+  });
+
   test('is read as samples on request, and samples that are a little late need no request', async () => {
     expect((await read(log, { rows: 'samples' })).values).toHaveLength(times.length);
     expect([...(await read(lines('time,n', (t, v, i) => `${iso(t + (i % 3) + 0.25)},${v}`))).values]).toEqual(DEMAND);
