@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
+import { load } from 'js-yaml';
 import { Discovery } from '../../src/kube/discovery.ts';
 import { EventRecorder } from '../../src/kube/events.ts';
 import { LeaderElector } from '../../src/kube/lease.ts';
@@ -6,7 +8,7 @@ import { resourcePath } from '../../src/kube/resource.ts';
 import { readScale, writeScale } from '../../src/kube/scale.ts';
 import { formatSelector, matches, parseSelector } from '../../src/kube/selector.ts';
 import { WatchCache } from '../../src/kube/watch/watch-cache.ts';
-import { atEnd, clientFor } from '../kube/mock-server.ts';
+import { atEnd, clientFor, writeFiles } from '../kube/mock-server.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 import { cutShort, hold, loseReply, refuse, silence, slow, startFaultProxy } from '../support/fault-proxy.ts';
@@ -239,4 +241,27 @@ test('a cache is stale while the API server is down, and follows again after its
   await create('after');
   await holds('after');
   expect(cache.get(namespace, 'before')).toBeUndefined();
+});
+
+test('the API server sees the user, UID, groups and extras that a kubeconfig acts as', async () => {
+  const config = load(readFileSync(cluster.sandbox.kubeconfig, 'utf8'));
+  const extra = { 'example.com/scope': ['x', 'y'] };
+  Object.assign(config.users[0].user, {
+    as: 'ann',
+    'as-uid': '7',
+    'as-groups': ['potters', 'glazers'],
+    'as-user-extra': extra,
+  });
+  const kubeconfig = writeFiles({ kubeconfig: JSON.stringify(config) });
+  const { status } = await clientFor(kubeconfig).request({
+    method: 'POST',
+    path: '/apis/authentication.k8s.io/v1/selfsubjectreviews',
+    body: { apiVersion: 'authentication.k8s.io/v1', kind: 'SelfSubjectReview' },
+  });
+  expect(status.userInfo).toEqual({
+    username: 'ann',
+    uid: '7',
+    groups: ['potters', 'glazers', 'system:authenticated'],
+    extra,
+  });
 });
