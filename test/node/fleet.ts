@@ -8,7 +8,7 @@ import type { RealNode } from '../../sandbox/real-node/real-node.ts';
 import { elapsedSeconds } from './cluster.ts';
 
 /** A pod's first sample takes up to a minute, and each failed scrape delays a shrink by as much. */
-export const PATIENCE_SECONDS = 300;
+const PATIENCE_SECONDS = 300;
 
 /** The node has only its real cores to give out. */
 export const REQUESTS = { cpu: '10m', memory: '32Mi' };
@@ -59,14 +59,15 @@ export class Fleet {
   }
 
   until<Value>(what: string, probe: () => Value | Promise<Value>) {
-    return eventually(probe, { what: `${this.workload.name} ${what}`, timeoutSeconds: PATIENCE_SECONDS });
+    return eventually(probe, { what: `the fleet "${this.workload.name}" ${what}`, timeoutSeconds: PATIENCE_SECONDS });
   }
 
   /** Waits until it has this many replicas, or up to `most`, and all of them serve. */
   async reaches(least: number, most = least) {
-    await this.until(
-      `to have ${least === most ? least : `${least} to ${most}`} Ready pods`,
-      () => this.replicas >= least && this.replicas <= most && this.serving === this.replicas,
-    );
+    await eventually(() => ({ replicas: this.replicas, serving: this.serving }), {
+      until: ({ replicas, serving }) => replicas >= least && replicas <= most && serving === replicas,
+      what: `the fleet "${this.workload.name}" to have ${least === most ? least : `${least} to ${most}`} Ready pods`,
+      timeoutSeconds: PATIENCE_SECONDS,
+    });
   }
 }

@@ -1,6 +1,7 @@
 /** Two equal workloads with equal work: one under depas, and one under the real HPA. */
 import { test } from '@jest/globals';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { eventually } from '../../sandbox/eventually.ts';
 import { scalerManifest, scalersPath, type WorkloadShape } from '../../sandbox/manifests.ts';
 import type { Script } from '../../sandbox/real-node/demand.ts';
 import type { StoredScaler } from '../../src/api/scaler.ts';
@@ -111,6 +112,11 @@ export class Twins {
     await this.depas.until('to be checked', async () => Date.parse((await this.status()).lastCheckTime) >= sinceMs);
   }
 
+  /** So that the record is fair to a twin that is only a cycle or two behind. */
+  async letTwinCatchUp() {
+    await eventually(() => this.hpa.replicas === this.depas.replicas, { timeoutSeconds: 45 }).catch(() => undefined);
+  }
+
   get record() {
     const counts = (fleet?: Fleet) =>
       fleet?.changes.map(({ replicas, atSeconds }, at) => (at ? `${replicas} (${atSeconds} s)` : replicas)).join(' → ');
@@ -145,6 +151,7 @@ export async function play(cluster: Cluster, name: string, scenario: Play) {
   const twins = new Twins(cluster, name);
   try {
     await scenario(twins);
+    await twins.letTwinCatchUp();
     say([`${name} passed`, ...twins.record].join('\n'));
   } catch (error) {
     say([`${name} FAILED: ${messageOf(error)}`, ...twins.record, ...(await twins.evidence())].join('\n'));

@@ -1,4 +1,4 @@
-/** The short part. It waits for no twin, and asserts only what a late or missing sample cannot change. */
+/** The short part. It asserts nothing of the twins, and nothing that a late or missing sample can change. */
 import type { V1Pod } from '@kubernetes/client-node';
 import { expect, test } from '@jest/globals';
 import { OPERATOR_REPOSITORY } from '../../../sandbox/real-node/layout.ts';

@@ -64,7 +64,8 @@ export function troubles(cluster: Cluster) {
     await twins.deploy({ replicas: 1, podSpec: LIMITED }, ({ share }) => ({ millicores: limitedWork(4) * share }));
     await twins.autoscale({ maxReplicas: 6 });
     await twins.depas.reaches(4);
-    expect(twins.depas.history[1]).toBeLessThan(4);
+    // Unthrottled, the first pod would have shown 1.86.
+    expect((await twins.status()).decisions.at(-1).load).toBeLessThan(1.2);
   });
 
   scenario('overload: a fleet grows although overload keeps restarting its pods', async (twins) => {
