@@ -109,7 +109,7 @@ export const LIMITS = {
 export const RESULTS = {
   ScaledUp: 'The last cycle raised the count.',
   ScaledDown: 'The last cycle lowered the count.',
-  NoBetterCount: 'The load is below the band, but with one pod fewer it would be above it.',
+  NoBetterCount: 'The load is below the band, but with one pod fewer it would be above the desired load.',
   AtMaxReplicas: 'The load asks for more pods than maxReplicas allows.',
   AtMinReplicas: 'The load needs fewer pods than minReplicas keeps.',
   NoPodActed: 'The load is outside the band. Each pod decides at random whether to act, and in this cycle none did.',

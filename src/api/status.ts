@@ -48,10 +48,7 @@ const decision = z.object({
       demandPods: z.number().describe('The pods that the demand asked for, unrounded.'),
       epsilon: z.number().describe('δ/desiredLoad, unrounded.'),
       outgrownReplicas: count.optional().describe('The count that the fleet had last outgrown.'),
-      roundsUp: z
-        .boolean()
-        .optional()
-        .describe('True in a growth, or if a metric was not known to divide among the pods.'),
+      roundsUp: z.boolean().optional().describe('True if the count could not be rounded down.'),
     })
     .optional()
     .describe('With `from` and `draws`, all that is needed to repeat the draws.'),

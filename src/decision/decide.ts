@@ -7,7 +7,7 @@ import { governing, needOf, type Need } from './needs.ts';
 import type { Random } from './random.ts';
 import { GUARDS, ORDERS, PROPOSALS } from './rules.ts';
 import type { Settings } from './settings.ts';
-import { aimOf } from './target/band.ts';
+import { aimOf, sideOf } from './target/band.ts';
 import { targetsFor } from './target/targets.ts';
 import { judgeGrowth, judgeOutliers } from './verdicts.ts';
 import { stabilize } from './windows.ts';
@@ -68,15 +68,27 @@ function carryOut(cycle: Cycle, wish: Wish, random: Random): Proposal {
 
 function drawFor(cycle: Cycle, { kind, pods, need }: Move, random: Random): Proposal {
   const { settings, seen, past } = cycle;
+  const { band } = need.target;
+  // A starved service is worse than a spare pod. So only a shrink rounds down, on work that is known to divide among
+  // the pods, and where the higher count would leave the load under the band.
+  const divides = seen.metrics.every((evidence) => evidence.divides);
+  const mayRoundDown = kind === 'Shrink' && divides && sideOf(band, pods, Math.ceil(pods)) === 'below';
   const input = {
     replicas: seen.replicas,
     demandPods: pods,
-    epsilon: aimOf(need.target.band),
+    epsilon: aimOf(band),
     outgrownReplicas: past.outgrownReplicas,
-    roundsUp: kind === 'Grow' || seen.metrics.some(({ divides }) => !divides) || undefined,
+    roundsUp: !mayRoundDown || undefined,
   };
   const drawn = draw(settings, input, random);
-  return { kind: 'Draw', draw: drawn, replicas: drawn.replicas, load: loadOf(cycle, need, pods) };
+  // With a tolerance, one side of the band is wider than the draws knew.
+  const isInside = drawn.kind === 'Coordinated' && sideOf(band, pods, drawn.replicas) === 'inside';
+  return {
+    kind: 'Draw',
+    draw: isInside ? { ...drawn, correctnessProbability: 1 } : drawn,
+    replicas: drawn.replicas,
+    load: loadOf(cycle, need, pods),
+  };
 }
 
 function callsForFallback(

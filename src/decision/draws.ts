@@ -13,7 +13,7 @@ export interface DrawInput {
   readonly demandPods: number;
   readonly epsilon: number;
   readonly outgrownReplicas?: number;
-  /** Set for a growth, and where nothing shows that fewer pods would share the same work. */
+  /** Set if the lower of the two nearest counts may not be drawn. */
   readonly roundsUp?: boolean;
 }
 
@@ -58,7 +58,7 @@ export function draw(
     probability,
     acting: pickPods(replicas, Math.abs(total - countBeforeCoins), random),
     replicas: total,
-    correctnessProbability: Number(total === demandPods ? total > 0 : isInBand(demandPods / total, epsilon)),
+    correctnessProbability: Number(total > 0 && isInBand(demandPods / total, epsilon)),
   };
 }
 

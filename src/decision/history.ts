@@ -36,7 +36,7 @@ export interface History {
   readonly lastShrinkMs?: number;
   /** The demand that a shrink is on its way to, while a rate policy holds it back. */
   readonly settledPods?: number;
-  /** The count from which the load last made the fleet grow. */
+  /** The count just under the one that the load last made the fleet grow to. */
   readonly outgrownReplicas?: number;
   /** When a metric last showed demand, on the clock of `downWindow`. */
   readonly demandClockMs?: number;
@@ -58,7 +58,7 @@ export function recordChange<Past extends History>(history: Past, change: Change
     ...history,
     changes: [...history.changes.filter(({ timeMs }) => timeMs > oldestMs), change],
     lastShrinkMs: change.to < change.from ? change.timeMs : history.lastShrinkMs,
-    outgrownReplicas: drawn && change.to > change.from ? change.from : history.outgrownReplicas,
+    outgrownReplicas: drawn && change.to > change.from ? change.to - 1 : history.outgrownReplicas,
   };
 }
 

@@ -15,7 +15,7 @@ const SAME_LOAD = 0.1;
 /** A trial that no pod has borne out for this long is forgotten. The pods of a rollout fill their memory sooner. */
 const LAPSE_MS = 2 * START_UP_MS;
 
-/** Memory that asks for growth, as a ratio to its desired load, and the number of pods at which it first did. */
+/** Memory that asks for growth, as a ratio to its desired load, and the count at which it first did. */
 export interface Trial {
   /** Absent in a trial that a new leader has read from the status. The first metric with that load takes it over. */
   readonly key?: string;
@@ -89,9 +89,8 @@ function follow(
   if (isFilling && (ratio < known.ratio || isSame(known))) return { ...known, key };
 
   if (sideOf(target.band, target.podsFor(memory.load * replicas), replicas) !== 'above') return undefined;
-  if (known === undefined || !isSame(known))
-    return { key, ratio, pods: memory.pods, sinceMs: nowMs, confirmedMs: nowMs };
-  const pods = Math.min(known.pods, memory.pods);
+  if (known === undefined || !isSame(known)) return { key, ratio, pods: replicas, sinceMs: nowMs, confirmedMs: nowMs };
+  const pods = Math.min(known.pods, replicas);
   // A rollout's extra pods are no growth.
   const isFutile = known.isFutile === true || Math.min(memory.pods, replicas) >= 2 * pods;
   return { ...known, key, pods, confirmedMs: nowMs, isFutile };

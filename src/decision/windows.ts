@@ -34,7 +34,7 @@ export function stabilize(
   const idle = seen.metrics.every((evidence) => evidence.idle);
 
   const mayGrow = idle && replicas === 0 ? [] : needs.filter(({ evidence }) => !vetoOf(evidence, 'growth'));
-  const upWindow = observe(past.upWindow, up, { nowMs, pods: highest(mayGrow, 'low'), complete: true });
+  const upWindow = observe(past.upWindow, up, { nowMs, pods: Math.max(0, ...mayGrow.map(likelyPods)), complete: true });
   const downWindow = observe(past.downWindow, down, { nowMs, pods: highest(needs, 'high'), complete });
   const demandClockMs = idle ? past.demandClockMs : downWindow.clockMs;
   const idleMs = Math.min(downWindow.filledMs, downWindow.clockMs - (demandClockMs ?? -Infinity));
@@ -44,4 +44,12 @@ export function stabilize(
     isIdle: idle && complete && idleMs >= downMs,
     kept: { upWindow, downWindow, demandClockMs },
   };
+}
+
+/**
+ * Pods without a sample are no sign that a rise has ended, so here they are taken to be like the others. Otherwise a
+ * fleet whose overload restarts its pods would never fill the scale-up window. Growth still goes no further than `low`.
+ */
+function likelyPods({ low, evidence: { measuredPods, podsWithoutSample } }: Need): number {
+  return measuredPods ? low * (1 + podsWithoutSample / measuredPods) : low;
 }

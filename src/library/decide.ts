@@ -4,6 +4,7 @@ import type { Decision, Observation as Seen } from '../decision/decision.ts';
 import type { History as Past } from '../decision/history.ts';
 import type { Random } from '../decision/random.ts';
 import type { Settings } from '../decision/settings.ts';
+import { weightOf } from '../decision/target/learner.ts';
 import { evidenceFrom, type Demand } from './demand.ts';
 
 export interface Observation extends Omit<Seen, 'metrics'> {
@@ -32,7 +33,15 @@ export function decide(
   { blindSinceMs, checks, ...past }: History,
   random: Random,
 ): { decision: Decision; history: History } {
-  const metrics = demands.map((demand, index) => evidenceFrom(demand, String(index), settings, seen.replicas));
+  const { learner } = past;
+  const isBudgeted =
+    settings.budget !== undefined && learner !== undefined && !learner.blind && weightOf(learner.forecaster) > 0;
+  // A metric that fails is left out, which must not hand its verdict on memory to the next one.
+  const memories = demands.filter(({ mean }) => mean?.isMemory);
+  const keyOf = (demand: Demand, index: number): string =>
+    demand.mean?.isMemory ? `memory ${memories.indexOf(demand)}` : String(index);
+  const scale = { desiredLoad: settings.desiredLoad, replicas: seen.replicas, isBudgeted };
+  const metrics = demands.map((demand, index) => evidenceFrom(demand, keyOf(demand, index), scale));
   const trials = checks?.overloads?.map(({ ratio, pods }) => ({
     ratio,
     pods,

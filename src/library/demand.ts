@@ -1,6 +1,6 @@
 /** The library's view of a metric: its evidence, already divided by the desired load. */
 import { evidenceOf } from '../decision/evidence/evidence-of.ts';
-import { vetoOf, type Doubt, type Evidence, type Unusable } from '../decision/evidence/evidence.ts';
+import { MOST_PODS, vetoOf, type Doubt, type Evidence, type Unusable } from '../decision/evidence/evidence.ts';
 import { isBusy, needOf, shrinkDoubtOf } from '../decision/needs.ts';
 import type { ActivePod, Flaw, Fleet as FleetNow, MetricSamples } from '../decision/samples.ts';
 import type { Settings } from '../decision/settings.ts';
@@ -97,14 +97,16 @@ export function demandOf(metric: MetricSamples, fleet: Fleet, rules: DemandRules
 export function evidenceFrom(
   demand: Demand,
   key: string,
-  { desiredLoad, budget }: Settings,
-  replicas: number,
+  { desiredLoad, replicas, isBudgeted }: { desiredLoad: number; replicas: number; isBudgeted: boolean },
 ): Evidence {
-  const { pods, podsForGrowing, podsForShrinking, shrinkDoubt = 'NoSample', mean, flaw, measuredPods } = demand;
+  const { shrinkDoubt = 'NoSample', mean, flaw, measuredPods } = demand;
+  const pods = Math.min(demand.pods, MOST_PODS);
+  const podsForGrowing = Math.min(demand.podsForGrowing, MOST_PODS);
+  const podsForShrinking = Math.min(demand.podsForShrinking, MOST_PODS);
   const measured = pods * desiredLoad;
   const isHeld = flaw !== undefined || (shrinkDoubt === 'NoPodServing' && podsForShrinking >= replicas);
-  // A budget judges by its own target whether the pods are busy.
-  const servingWork = budget ? measured : demand.servingPodsBusy ? Infinity : 0;
+  // A budget that governs judges by its own target whether the pods are busy.
+  const servingWork = isBudgeted && !demand.hasOwnTarget ? measured : demand.servingPodsBusy ? Infinity : 0;
   return {
     kind: 'measured',
     metric: { key, desiredLoad, hasOwnDesiredLoad: demand.hasOwnTarget },

@@ -22,9 +22,7 @@ const first =
   (count, state, rest = 'Ready') =>
   (pod) => ({ state: pod.index < count ? state : rest });
 /** The work, shared among the Ready pods, whose limit is their request. */
-const limited = (web, work) => ({
-  each: (pod) => (pod.ready ? Math.min(1, work / web.pods.filter(({ ready }) => ready).length) : 0),
-});
+const limited = (work) => ({ total: work, use: (share) => Math.min(1, share) });
 
 test.concurrent("the user's own choice of a pod to remove stands", async () => {
   const cpu = { each: (pod) => (pod.index === 0 ? 0.02 : 0.4) };
@@ -57,7 +55,7 @@ test.concurrent('the burn of restarting containers is not demand', async () => {
 test.concurrent('pods on a lost node are replaced, once', async () => {
   const { web, start } = await fleet({ replicas: 10 }, { draws: 'Coordinated' });
   await web.script(first(5, 'Lost'));
-  web.setCpu(limited(web, 5));
+  web.setCpu(limited(5));
   const scaler = await start();
   await web.waitForPods(await web.reaches(15));
   await expectHistory(scaler, web, [10, 15]);
@@ -73,7 +71,7 @@ test.concurrent('nor in a StatefulSet that makes no pod while one is unready', a
   const spec = { podManagementPolicy: 'OrderedReady' };
   const { web, start } = await fleet({ kind: 'StatefulSet', replicas: 4, spec }, STATEFUL);
   await web.script(first(2, 'Lost'));
-  web.setCpu(limited(web, 2));
+  web.setCpu(limited(2));
   await expectHistory(await start(), web, [4]);
 });
 

@@ -1,4 +1,5 @@
-import { expect, test } from '@jest/globals';
+import { createHash } from 'node:crypto';
+import { describe, expect, test } from '@jest/globals';
 import { recordOf, withLearner } from '../../src/controller/state/budget-record.ts';
 import { NEW_FORECASTER } from '../../src/decision/target/forecast.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
@@ -47,4 +48,43 @@ test('a learner in memory is kept and recorded, also when a metric with a target
   const memory = { ...fresh, history: { learner } };
   const metrics = [...settingsOf(SPEC).metrics, { ...QUEUE, desiredLoad: 0.4 }];
   expect(recordOf(withLearner(memory, settingsOf({ ...SPEC, metrics }), {}).memory)).toBe(record);
+});
+
+describe('a record outlasts', () => {
+  const withQueue = (fields) => ({ ...SPEC, metrics: [{ ...QUEUE, ...fields }] });
+  const stored = recordOf({ ...recalled(undefined, withQueue({ idleLoad: 0.1 })), history: { learner } });
+
+  test.each([{}, { idleLoad: 0.5 }])('an edit of idleLoad to %j', (fields) => {
+    expect(recalled(stored, withQueue(fields)).learner).toEqual(learner);
+  });
+
+  test('a new order of the metrics', () => {
+    const metrics = [QUEUE, { type: 'Resource', resource: { name: 'cpu' } }];
+    const both = recordOf({ ...recalled(undefined, { ...SPEC, metrics }), history: { learner } });
+    expect(recalled(both, { ...SPEC, metrics: metrics.toReversed() }).learner).toEqual(learner);
+  });
+
+  test('a field with a default that a later release adds', () => {
+    const spec = settingsOf(withQueue({}));
+    const metrics = spec.metrics.map((metric) => ({
+      role: 'Load',
+      ...metric,
+      external: { ...metric.external, added: 1 },
+    }));
+    const { memory } = withLearner(
+      { uid: 'web', history: EMPTY_HISTORY },
+      { ...spec, metrics },
+      { budget: { record: stored } },
+    );
+    expect(memory.history.learner).toEqual(learner);
+  });
+
+  test('an upgrade from a release that hashed the whole metric', () => {
+    const spec = withQueue({ idleLoad: 0.1 });
+    const learntOn = createHash('sha256')
+      .update(JSON.stringify(['web', settingsOf(spec).metrics]))
+      .digest('hex')
+      .slice(0, 8);
+    expect(recalled(recordOf({ learntOn, history: { learner } }), spec).learner).toEqual(learner);
+  });
 });

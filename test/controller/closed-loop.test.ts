@@ -1,8 +1,9 @@
 /**
  * Random mixes of trouble hit a fleet whose demand is constant and known. The operator's own code reads the pods,
- * remembers and decides. DEPAS_CLOSED_LOOP_RUNS sets the number of seeds for each kind of metric.
+ * remembers and decides. DEPAS_CLOSED_LOOP_RUNS sets the number of seeds for each kind of metric and target.
  */
 import { expect, test } from '@jest/globals';
+import { settingsAt } from '../../src/api/settings.ts';
 import { timestamp } from '../../src/api/status.ts';
 import { lifeOf } from '../../src/controller/cache/pod.ts';
 import { step } from '../../src/controller/decide/step.ts';
@@ -11,10 +12,11 @@ import { hasUnsafeRemovalOrder } from '../../src/controller/observe/removal-orde
 import { afterWrite } from '../../src/controller/state/memory.ts';
 import { recall } from '../../src/controller/state/record.ts';
 import { seededRandom } from '../../src/decision/random.ts';
+import { FEATURES, TARGETS } from '../decision/setups.ts';
 import { settingsOf } from '../decision/world.ts';
 import { STEP, TroubledCluster } from './troubled-cluster.ts';
 
-const RUNS = Number(process.env.DEPAS_CLOSED_LOOP_RUNS ?? 15);
+const RUNS = Number(process.env.DEPAS_CLOSED_LOOP_RUNS ?? 4);
 const TROUBLE_SECONDS = 1200;
 const CALM_SECONDS = 1500;
 /** The fleet may never have more than this many times the pods that its work needs. */
@@ -25,8 +27,8 @@ class Operator {
   removalsMs = [];
   status = { targetUID: 'uid', decisions: [] };
 
-  constructor(cluster, settings, kind) {
-    Object.assign(this, { cluster, settings, kind });
+  constructor(cluster, settings, kind, learnt) {
+    Object.assign(this, { cluster, settings, kind, learnt });
   }
 
   restart() {
@@ -66,10 +68,12 @@ class Operator {
       this.kind,
       activePodsOf(members).map(({ pod }) => pod),
     );
-    const metrics = [{ key: '', isPerPod: this.kind === 'perPod', samples: reading ?? 'failed' }];
+    const metrics = [{ key: '', isPerPod: ['perPod', 'scrape'].includes(this.kind), samples: reading ?? 'failed' }];
     const unsafeRemovalOrder = hasUnsafeRemovalOrder(pods, { replicas, firstOrdinal: 0, rollingOut });
     const facts = { settings, members, metrics, unsafeRemovalOrder, random: cluster.random };
-    const { decision, memory } = step(this.memory ?? recall(this.status, 'uid', nowMs), facts, nowMs);
+    const recalled = recall(this.status, 'uid', nowMs);
+    const past = this.memory ?? { ...recalled, history: { ...recalled.history, ...this.learnt } };
+    const { decision, memory } = step(past, facts, nowMs);
     const { from, to, proposal } = decision;
     this.memory = to === from ? memory : afterWrite(memory, decision, nowMs);
     const record = to === from ? [] : [{ time: timestamp(nowMs), from, to, cause: proposal.kind }];
@@ -97,16 +101,19 @@ const TROUBLES = {
 };
 
 /** What went wrong in one run, with what led up to it. */
-function faultOf(kind, seed) {
-  const random = seededRandom(seed);
+function faultOf(kind, name, seed) {
+  const { spec, learnt, mostLoad } = TARGETS[name];
+  const random = seededRandom(1000 * seed + 10 * name.length + kind.length);
   const pick = (choices) => choices[Math.floor(random() * choices.length)];
   const need = pick([4, 10, 40]);
   const window = pick([0, 60, 300]);
-  const settings = settingsOf({ behavior: { scaleDown: { stabilizationWindowSeconds: window } } });
+  const feature = pick(['nothing else', 'a schedule', 'zero']);
+  const behavior = { scaleDown: { stabilizationWindowSeconds: window } };
+  const settings = settingsAt(settingsOf({ behavior, ...spec, ...FEATURES[feature].spec }), 1);
   const cluster = new TroubledCluster(need, need * settings.desiredLoad, pick([1, Infinity]), random);
-  const operator = new Operator(cluster, settings, kind);
-  const story = [`seed ${seed}, need ${need}, window ${window}, limit ${cluster.limit}`];
-  let epsilon = 0;
+  const operator = new Operator(cluster, settings, kind, learnt);
+  const story = [`seed ${seed}, need ${need}, window ${window}, limit ${cluster.limit}, ${feature}`];
+  let last;
   for (let seconds = 0; seconds < TROUBLE_SECONDS + CALM_SECONDS; seconds += STEP) {
     if (seconds < TROUBLE_SECONDS && random() < STEP / 120) {
       const name = pick(Object.keys(TROUBLES));
@@ -116,18 +123,27 @@ function faultOf(kind, seed) {
     cluster.step();
     operator.watch();
     if (seconds % settings.periodSeconds !== 0) continue;
-    const { from, to, band } = operator.cycle();
-    ({ epsilon } = band);
+    const { from, to } = (last = operator.cycle());
     if (to !== from) story.push(`${seconds} s ${from} → ${to}`);
-    if (to < from && need / to > 1 + epsilon) return `too few: ${story.join('; ')}`;
+    if (to < from && cluster.work / to > mostLoad + 1e-9) return `too few: ${story.join('; ')}`;
     if (to > MOST_TIMES_NEED * need) return `too many: ${story.join('; ')}`;
   }
-  return Math.abs(need / cluster.replicas - 1) <= epsilon + 1e-9 ? undefined : `not settled: ${story.join('; ')}`;
+  const share = cluster.replicas / need;
+  // A target that learns keeps moving, so it has only to be within reach of the need.
+  const isSettled =
+    Object.keys(learnt).length > 0
+      ? 0.5 / share <= mostLoad && share <= 1.5
+      : Math.abs(1 / share - 1) <= last.band.epsilon + 1e-9;
+  return isSettled ? undefined : `not settled: ${story.join('; ')}`;
 }
 
-test.each(['perPod', 'total', 'average'])(
-  `under %s, trouble never shrinks a fleet below its band nor grows it past ${MOST_TIMES_NEED} times its need, and it settles`,
-  (kind) => {
-    expect(Array.from({ length: RUNS }, (_, seed) => faultOf(kind, seed)).filter(Boolean)).toEqual([]);
+const CASES = ['perPod', 'total', 'average', 'scrape'].flatMap((kind) =>
+  Object.keys(TARGETS).map((name) => [kind, name]),
+);
+
+test.each(CASES)(
+  `under %s and %s, trouble never shrinks a fleet below its band nor grows it past ${MOST_TIMES_NEED} times its need, and it settles`,
+  (kind, name) => {
+    expect(Array.from({ length: RUNS }, (_, seed) => faultOf(kind, name, seed)).filter(Boolean)).toEqual([]);
   },
 );

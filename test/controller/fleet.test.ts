@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { fleetOf, strandedPods } from '../../src/controller/observe/fleet.ts';
 import { EMPTY_HISTORY } from '../../src/decision/history.ts';
 
@@ -74,4 +74,42 @@ test('the fleet woke at its last change from zero', () => {
 
 test('the removals of a shrink are told apart from later ones', () => {
   expect(fleet([], { removalsMs: [1, 2, 3], lastShrinkMs: 2 })).toMatchObject({ lastRemovalMs: 3, removalsMs: [3] });
+});
+
+describe('pods to make up for beside full ones', () => {
+  const grew = (secondsAgo) => [{ timeMs: -secondsAgo * 1000, from: 1, to: 5 }];
+  const late = pod('starting', 600);
+
+  test.each([
+    [
+      'are those that failed lately, and those that have long not served',
+      [pod('down', 3600, 10), pod('failing', 3600, 900), late],
+      {},
+      3,
+    ],
+    ['are not those that still have time to start', [pod('starting', 300)], {}, 0],
+    ["are not a rollout's extra pods", [steady, steady, steady, late, late], {}, 1],
+    ['are none while a pod finds no node', [late, pod('starting', 1, 1, 'Unschedulable')], {}, 0],
+    ['are none where pods start in order', [late], { startsInOrder: true }, 0],
+    [
+      'are not tried again while a pod of the last growth has not served',
+      [late, pod('starting', 1)],
+      { changes: grew(60) },
+      0,
+    ],
+    ['nor if that pod seems a little older than the growth', [late, pod('starting', 14)], { changes: grew(10) }, 0],
+    ['but are where it came long after', [late, pod('starting', 1)], { changes: grew(61) }, 1],
+    ['or before', [late, pod('starting', 15)], { changes: grew(10) }, 1],
+    [
+      'nor where it crashes beside a pod that lasts',
+      [pod('down', 400, 300), pod('down', 400, 301)],
+      { changes: grew(400) },
+      0,
+    ],
+  ])('%s', (_, pods, options, count) => expect(fleet([steady, ...pods], options).absentPods).toBe(count));
+});
+
+test('where no pod lasts, those that failed lately are made up for again', () => {
+  const pods = [pod('serving', 3600, 300), pod('down', 400, 300), pod('down', 400, 301), pod('starting', 1)];
+  expect(fleet(pods, { changes: [{ timeMs: -400_000, from: 1, to: 5 }] }).absentPods).toBe(1);
 });

@@ -49,7 +49,7 @@ describe('a change of the count', () => {
   test('shows that a count was outgrown only if draws caused it', () => {
     const unconfirmed = afterCount(afterUnconfirmedWrite(at(5), 8, 0), 8, 1000).memory;
     const memories = [wrote(at(5), 8), wrote(at(5), 8, 'Fallback'), unconfirmed];
-    expect(memories.map(({ history }) => history.outgrownReplicas)).toEqual([5, undefined, undefined]);
+    expect(memories.map(({ history }) => history.outgrownReplicas)).toEqual([7, undefined, undefined]);
   });
 
   test.each([

@@ -132,3 +132,28 @@ test('a pod whose containers never ended has not restarted', () => {
   const containerStatuses = [{ restartCount: 0, state: { running: { startedAt: at(3) } } }];
   expect(lifeOf(withStatus(pod('Running', 'True', 5), { containerStatuses }), undefined).cause).toBeUndefined();
 });
+
+test('a deleted pod is known to be on a lost node, so that its old address is not read', () => {
+  const raws = [
+    containersReady(pod('Running', 'False', 900)),
+    containersReady(pod('Running', 'True', 5)),
+    pod('Running', 'False', 900),
+  ];
+  expect(raws.map((raw) => lifeOf(deleted(raw)).cause)).toEqual(['NodeLost', undefined, undefined]);
+});
+
+test.each([
+  ['for the first time', 1, 890, 'Restarted'],
+  ['again after a run of five minutes', 2, 595, 'RestartedAgain'],
+  ['again after a longer run', 2, 594, 'Restarted'],
+  ['again after a run of unknown length', 2, undefined, 'RestartedAgain'],
+])('a container that restarts %s', (_, restartCount, startedSeconds, cause) => {
+  const lastState = { terminated: { startedAt: startedSeconds && at(startedSeconds), finishedAt: at(895) } };
+  const raw = withStatus(pod('Running', 'True', 900), {
+    containerStatuses: [
+      { ...running(10), restartCount: 9 },
+      { ...running(895), restartCount, lastState },
+    ],
+  });
+  expect(lifeOf(raw).cause).toBe(cause);
+});

@@ -64,7 +64,7 @@ describe('a successor', () => {
   test('recovers the count last outgrown and the changes that rate policies count', () => {
     const { history } = recall(holding(1), 'target-1', START_MS);
     expect(history).toMatchObject({
-      outgrownReplicas: 10,
+      outgrownReplicas: 19,
       changes: [{ from: 10, to: 20 }],
       downWindow: { filledMs: 0 },
     });

@@ -43,6 +43,8 @@ export class TroubledCluster {
     Object.assign(pod, {
       since: pod.ready ? this.now : pod.since,
       ready: false,
+      restarts: (pod.restarts ?? 0) + 1,
+      ranSince: pod.restarted ?? pod.started,
       restarted: this.now,
       readyAt: this.now + START_UP,
     });
@@ -73,14 +75,19 @@ export class TroubledCluster {
   }
 
   /** The pod as the API server shows it. */
-  raw({ created, started, since, ready, restarted, lost, deadline }) {
+  raw({ created, started, since, ready, restarted, restarts = 0, ranSince, lost, deadline }) {
     const status = (holds) => (holds ? 'True' : 'False');
     const conditions = [
       { type: 'PodScheduled', status: status(started !== undefined) },
       { type: 'ContainersReady', status: status(ready || lost) },
       { type: 'Ready', status: status(ready), lastTransitionTime: at(since) },
     ];
-    const container = { restartCount: restarted ? 1 : 0, state: { running: { startedAt: at(restarted ?? started) } } };
+    const lastState = restarted && { terminated: { startedAt: at(ranSince), finishedAt: at(restarted) } };
+    const container = {
+      restartCount: restarts,
+      lastState,
+      state: { running: { startedAt: at(restarted ?? started) } },
+    };
     return {
       metadata: { creationTimestamp: at(created), deletionTimestamp: at(deadline) },
       spec: {},
@@ -98,7 +105,13 @@ export class TroubledCluster {
     const missing = () => this.now < this.until.missing && this.random() < 0.4;
     if (kind === 'perPod') {
       const samples = pods.map(({ samples, lateness }) => (missing() ? undefined : samples.at(-1 - lag(lateness))));
-      return { kind, isCpu: true, samples };
+      return { kind, isCpu: true, samples, mostLoad: this.limit };
+    }
+    if (kind === 'scrape') {
+      const load = Math.min(this.limit, this.work / this.pods.filter(({ ready }) => ready).length);
+      const sample = { load, timeMs: this.now * 1000, windowMs: 0 };
+      const samples = pods.map(({ ready }) => (ready && !missing() ? sample : undefined));
+      return { kind: 'perPod', isCpu: false, samples, averageOverMs: 6000 };
     }
     const sample = this.#averages.at(-1 - lag(4));
     if (sample === undefined || missing()) return undefined;

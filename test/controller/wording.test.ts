@@ -7,10 +7,10 @@ import { settingsOf } from '../decision/world.ts';
 const SETTINGS = settingsOf({ behavior: { scaleUp: { stabilizationWindowSeconds: 45 } } });
 const hold = (reason, doubt) => ({ from: 5, to: 5, proposal: { kind: 'Hold', reason, doubt } });
 const limited = (kind, limitedBy) => ({ from: 5, to: 5, limitedBy, proposal: { kind, replicas: 9 } });
-const drew = (kind, from, outgrownReplicas) => ({
+const drew = (kind, from) => ({
   from,
   to: from,
-  proposal: { kind: 'Draw', draw: { kind, input: { outgrownReplicas } } },
+  proposal: { kind: 'Draw', draw: { kind } },
 });
 
 test.each([
@@ -43,8 +43,7 @@ test.each([
   ['coins', drew('Independent', 5), 1, /^NoPodActed/],
   ['the minimum', drew('Coordinated', 3), 3, /^NoBetterCount .*minReplicas is 3/],
   ['the last pod', drew('Coordinated', 1), 0, /^NoBetterCount .*last pod/],
-  ['a count that was outgrown', drew('Coordinated', 5, 4), 1, /^NoBetterCount .*outgrew a count of 4/],
-  ['rounding', drew('Coordinated', 5, 3), 1, /^NoBetterCount .*one pod fewer/],
+  ['rounding', drew('Coordinated', 5), 1, /^NoBetterCount .*one pod fewer/],
 ])('a count that is held by %s', (_, decision, minReplicas, expected) => {
   const { reason, message } = describeHold({ ...SETTINGS, minReplicas }, decision);
   expect(`${reason} ${message}`).toMatch(expected);

@@ -13,7 +13,7 @@ function work(reading, replicas = 3) {
 test.each([
   ['a serving pod counts as measured', pods(1, 0.9), [1.7, 1.7]],
   ["a warming pod grows the fleet by no more than the others' mean", pods(1, 2, { ready: 60 }), [1.2, 2.8]],
-  ['a quiet warming pod counts as measured', pods(1, 0.1, { ready: 60 }), [0.9, 0.9]],
+  ['a quiet warming pod keeps its place', pods(1, 0.1, { ready: 60 }), [0.9, 1.3]],
   ['a quiet failing pod counts as L0 for shrinking', pods(1, 0.02, { state: 'failing' }), [0.82, 1.3]],
   ['a busy failing pod counts as measured', pods(1, 1, { state: 'failing' }), [1.8, 1.8]],
   ['a pod with no sample counts as 0 and as L0', pods(1, undefined), [0.8, 1.3]],

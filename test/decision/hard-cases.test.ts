@@ -45,6 +45,12 @@ describe('a restart is a start', () => {
     ]);
   });
 
+  test('but the burn of one counts as no more than a full pod', () => {
+    expect(world(4).cycle(() => [...pods(3, 0.5), ...pods(1, 2, { cause: 'RestartedAgain', age: 20 })]).counts).toEqual(
+      [4, 5],
+    );
+  });
+
   test('pods that fail their probes from overload are demand', () => {
     expect(world(4).cycle(() => pods(4, 1, { state: 'failing' })).counts).toEqual([4, 8]);
   });

@@ -1,5 +1,7 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { settingsAt } from '../../src/api/settings.ts';
+import { SETUPS } from './setups.ts';
 import { FAILED, NO_DOWN_WINDOW, QUEUE, total, World } from './world.ts';
 
 const number = (min, max) => fc.integer({ min: min * 1000, max: max * 1000 }).map((value) => value / 1000);
@@ -27,32 +29,43 @@ const spec = fc
 const work = fc.oneof(number(0, 300), fc.constantFrom(0, 0, NaN, -1, Infinity, 1e300, 1e-300));
 const replicas = fc.integer({ min: 1, max: 300 });
 
-test('the count is always whole and within min and max', () => {
+test.each(SETUPS)('with %s, the count is always whole and within min and max', (name, setup) => {
   const property = fc.property(
     spec,
     replicas,
     fc.array(work, { minLength: 1, maxLength: 25 }),
     fc.nat(),
     (fields, start, works, seed) => {
-      const world = new World(start, fields, seed);
+      const world = new World(start, fields, seed, setup);
+      const { minReplicas, maxReplicas } = settingsAt(world.settings, world.nowMs);
       for (const value of works) {
         const { to } = world.cycle(total(value)).last;
-        expect(Number.isInteger(to) && to >= fields.minReplicas && to <= fields.maxReplicas).toBe(true);
+        expect(Number.isInteger(to) && to >= minReplicas && to <= maxReplicas).toBe(true);
       }
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 400 });
+  fc.assert(property, { seed: name.length, numRuns: 50 });
 });
 
-test('nothing shrinks while a metric is failing', () => {
+test.each(SETUPS)('with %s, nothing shrinks while a metric is failing', (name, setup) => {
   const property = fc.property(spec, fc.array(work, { minLength: 1, maxLength: 25 }), (fields, works) => {
-    const world = new World(20, fields);
+    const world = new World(20, fields, 1, setup);
     for (const value of works) {
       const { from, to } = world.cycle(total(value), FAILED).last;
       expect(to).toBeGreaterThanOrEqual(from);
     }
   });
-  fc.assert(property, { seed: 2, numRuns: 200 });
+  fc.assert(property, { seed: name.length, numRuns: 25 });
+});
+
+test.each(SETUPS)('with %s, no period of a policy sees more growth than it allows', (name, setup) => {
+  const property = fc.property(policy, fc.array(number(0, 300), { minLength: 1, maxLength: 25 }), (limit, works) => {
+    const world = new World(20, { behavior: { scaleUp: { policies: [{ ...limit, type: 'Pods' }] } } }, 1, setup);
+    const counts = [20, ...works.map((value) => world.cycle(total(value)).replicas)];
+    const cycles = Math.ceil(limit.periodSeconds / 15);
+    counts.forEach((count, at) => expect(count - counts[Math.max(0, at - cycles)]).toBeLessThanOrEqual(limit.value));
+  });
+  fc.assert(property, { seed: name.length, numRuns: 25 });
 });
 
 test('coordinated draws never flap under steady demand', () => {

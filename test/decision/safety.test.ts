@@ -1,16 +1,28 @@
 /** The rules that keep a fleet from shrinking or growing on bad evidence, stated so that any design must keep them. */
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { recordChange } from '../../src/decision/history.ts';
+import { SETUPS } from './setups.ts';
 import { FAILED, NO_DOWN_WINDOW, pods, QUEUE, SEEDS, shared, total, World } from './world.ts';
 
 const REPLICAS = 20;
 const AT_ONCE = { draws: 'Coordinated', ...NO_DOWN_WINDOW };
 
 /** A fleet that shrank from 40 to 20 in the last cycle, 15 s ago. */
-const justShrunk = () => new World(2 * REPLICAS, AT_ONCE).cycle(total(REPLICAS / 2));
-const countAfter = (...readings) => justShrunk().cycle(...readings.map((reading) => () => reading)).replicas;
+function justShrunk(setup) {
+  const world = new World(2 * REPLICAS, AT_ONCE, 1, setup);
+  world.history = recordChange(world.history, { timeMs: world.nowMs - 15_000, from: 2 * REPLICAS, to: REPLICAS }, true);
+  world.counts.push(REPLICAS);
+  return world;
+}
+const countUnder =
+  (setup) =>
+  (...readings) =>
+    justShrunk(setup).cycle(...readings.map((reading) => () => reading)).replicas;
+const countAfter = countUnder({});
 
-describe('whatever the metrics read', () => {
+describe.each(SETUPS)('with %s, whatever the metrics read,', (name, setup) => {
+  const countAfter = countUnder(setup);
   const load = fc.integer({ min: 0, max: 80 }).map((hundredths) => hundredths / 100);
   const window = fc.constantFrom(0, 0, 10, 60);
   const count = fc.integer({ min: 1, max: REPLICAS });
@@ -42,7 +54,7 @@ describe('whatever the metrics read', () => {
   const measured = fc.oneof(perPod, fleetWide);
   const reading = fc.oneof({ arbitrary: measured, weight: 8 }, fc.constant(undefined));
   const readings = fc.array(reading, { minLength: 1, maxLength: 3 });
-  const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 6 * SEEDS.length });
+  const holds = (...parts) => fc.assert(fc.property(...parts), { seed: name.length, numRuns: 2 * SEEDS.length });
 
   test('one more metric never allows a shrink that was forbidden', () => {
     holds(readings, reading, (others, extra) => {
@@ -78,28 +90,42 @@ describe('whatever the metrics read', () => {
   test('a shrink leaves enough pods for the work that was measured', () => {
     holds(count, load, fc.array(doubtful, { maxLength: 3 }), (size, each, others) => {
       const left = countAfter([...pods(size, each), ...others]);
-      // Each doubtful pod stands for the desired load, and 0.55 is the top of the band.
-      return left >= REPLICAS || (size * each + others.length * 0.5) / left <= 0.55;
+      // Each doubtful pod stands for a whole pod, give or take the band.
+      return left >= REPLICAS || (size * each) / setup.mostLoad + others.length / 1.1 <= left + 1e-9;
     });
+  });
+
+  test('a total of which a part is missing allows no shrink', () => {
+    holds(fleetWide, (read) => countAfter({ ...read, partial: true }) >= REPLICAS);
+  });
+
+  test('a metric with no pod serving allows no shrink while it shows work', () => {
+    holds(fc.integer({ min: 1, max: 100 }), (tenths) => countAfter({ total: tenths / 10, pods: [] }) >= REPLICAS);
+  });
+
+  test('memory that is the same at any count stops growing the fleet', () => {
+    const flat = (replicas) => ({ isCpu: false, isMemory: true, pods: pods(replicas, 0.9) });
+    const world = new World(8, {}, 1, setup).run(900, flat);
+    expect([world.reason, world.replicas <= 4 * 8]).toEqual(['GrowthNotHelping', true]);
   });
 });
 
-describe('one metric is enough to hold a shrink that the others ask for', () => {
+describe.each(SETUPS)('with %s, one metric is enough to hold a shrink that the others ask for', (_, setup) => {
   const idle = total(1);
 
   test('with no such metric, the fleet shrinks', () => {
-    expect(justShrunk().cycle(idle, shared(1)).counts).toEqual([40, 20, 2]);
+    expect(justShrunk(setup).cycle(idle, shared(1)).replicas).toBeLessThanOrEqual(4);
   });
 
   test.each([
     ['MetricFailed', FAILED],
-    ['ServingPodsBusy', () => pods(5, 0.75)],
+    ['ServingPodsBusy', () => pods(5, 0.9)],
     ['SamplesPredateShrink', (replicas) => pods(replicas, 0.05, { window: 60 })],
     ['SamplesPredateShrink', (replicas) => [...pods(replicas - 1, 0.05), ...pods(1, 0.05, { sampleAge: 16 })]],
     ['SamplesPredateShrink', (replicas) => ({ average: 0.05, window: 60, pods: pods(replicas, 0) })],
     ['DoubtfulSamples', (replicas) => [...pods(1, 0.05), ...pods(replicas - 1, undefined)]],
   ])('%s (%#)', (reason, metric) => {
-    for (const world of [justShrunk().cycle(idle, metric), justShrunk().cycle(metric, idle)]) {
+    for (const world of [justShrunk(setup).cycle(idle, metric), justShrunk(setup).cycle(metric, idle)]) {
       expect([world.replicas, world.reason]).toEqual([REPLICAS, reason]);
     }
   });
@@ -126,8 +152,8 @@ describe('the wait for samples from after a shrink', () => {
   });
 });
 
-describe('a fleet goes to zero', () => {
-  const sleeper = () => new World(5, { ...AT_ONCE, minReplicas: 0, metrics: [QUEUE] });
+describe.each(SETUPS.filter(([, { spec }]) => !spec.schedules))('with %s, a fleet goes to zero', (_, setup) => {
+  const sleeper = () => new World(5, { ...AT_ONCE, minReplicas: 0, metrics: [QUEUE] }, 1, setup);
 
   test('when every metric shows no work', () => {
     expect(sleeper().cycle(total(0), shared(0)).last).toMatchObject({ to: 0, proposal: { kind: 'Sleep' } });
@@ -135,6 +161,7 @@ describe('a fleet goes to zero', () => {
 
   test.each([
     ['another metric has failed', FAILED],
+    ['a part of the data is missing', (replicas) => ({ ...total(0)(replicas), partial: true })],
     ['another metric shows a little work', shared(0.001)],
     ['a serving pod has no sample', (replicas) => [...pods(replicas - 1, 0), ...pods(1, undefined)]],
   ])('but not while %s', (_, other) => {
@@ -148,8 +175,9 @@ test('no work lets a shrink remove pods in any order only if all of them go', ()
   expect(world.cycle(total(0)).last).toMatchObject({ to: 5, proposal: { kind: 'Hold', reason: 'UnsafeRemovalOrder' } });
 });
 
-test('a fleet does not go back to a count that it outgrew, even by way of another shrink', () => {
-  expect(new World(3, AT_ONCE).cycle(total(4)).cycle(total(2.5)).cycle(total(1.6)).counts).toEqual([3, 8, 5, 4]);
+test('a fleet does not go back to a count that it outgrew, while the load there would be above the desired one', () => {
+  expect(new World(3, AT_ONCE).cycle(total(2)).cycle(total(1.6)).counts).toEqual([3, 4]);
+  expect(new World(3, AT_ONCE).cycle(total(2)).cycle(total(1.5)).counts).toEqual([3, 4, 3]);
   expect(new World(8, AT_ONCE).cycle(total(2.5)).cycle(total(1.6)).counts).toEqual([8, 5, 3]);
 });
 

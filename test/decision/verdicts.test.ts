@@ -4,11 +4,16 @@ import { EMPTY_HISTORY } from '../../src/decision/history.ts';
 import { evidenceFor } from './worked.ts';
 import { settingsOf } from './world.ts';
 
-/** Each cycle is its second and its metrics. The fleet has 16 replicas. */
+/** Each cycle is its second and its metrics. The count is that of the pods that were measured, unless one is given. */
 const judged = (cycles, history = EMPTY_HISTORY) =>
   cycles.reduce(
     (last, [second, ...metrics]) =>
-      decide(settingsOf(), { metrics, replicas: 16, nowMs: second * 1000, failedMetrics: 0 }, last.history, () => 0),
+      decide(
+        settingsOf(),
+        { metrics, replicas: metrics[0]?.replicas ?? 16, nowMs: second * 1000, failedMetrics: 0 },
+        last.history,
+        () => 0,
+      ),
     { history },
   );
 
@@ -30,8 +35,8 @@ describe('an outlier', () => {
 });
 
 describe('growth on memory', () => {
-  const memory = (ratio, pods, { key, started = -3600 } = {}) =>
-    evidenceFor(1000, { key, mean: { ratio, pods, isMemory: true, startedMs: started * 1000 } });
+  const memory = (ratio, pods, { key, started = -3600, replicas = pods } = {}) =>
+    evidenceFor(1000, { key, with: { replicas }, mean: { ratio, pods, isMemory: true, startedMs: started * 1000 } });
   const inTurn = (...metrics) => metrics.map((metric, second) => [second + 1, metric]);
   const stopped = inTurn(memory(4, 2), memory(4, 4));
   const young = (second, ratio) => [second, memory(ratio, 4, { started: second - 299 })];
@@ -40,7 +45,7 @@ describe('growth on memory', () => {
   test.each([
     ['once twice the pods show the same', inTurn(memory(4, 2), memory(4, 3), memory(4, 4))],
     ['where the load is within a tenth of the first', inTurn(memory(5, 2), memory(5.5, 4))],
-    ['from the fewest pods that showed the load', inTurn(memory(4, 3), memory(4, 2), memory(4, 4))],
+    ['from the lowest count that showed the load', inTurn(memory(4, 3), memory(4, 2), memory(4, 4))],
     ['for as long as the pods bear it out', [...stopped, [601, memory(4, 4)], [1200, memory(4, 4)]]],
     ["while a rollout's new pods fill", [...stopped, young(400, 1), young(500, 4)]],
     ['while a rollout leaves fewer pods', [...stopped, [3, memory(4, 3)]]],
@@ -53,7 +58,9 @@ describe('growth on memory', () => {
 
   test.each([
     ['short of twice the pods', inTurn(memory(4, 5), memory(4, 9))],
-    ["where the rest are a rollout's extra pods", inTurn(memory(4, 9), memory(4, 18))],
+    ["where the rest are a rollout's extra pods", inTurn(memory(4, 9), memory(4, 18, { replicas: 16 }))],
+    ['where pods were only missing for a while', inTurn(memory(4, 2), memory(4, 1, { replicas: 3 }), memory(4, 3))],
+    ['while the new pods have no sample', inTurn(memory(4, 2), memory(4, 3, { replicas: 4 }))],
     ['where the load has moved by more than a tenth', inTurn(memory(5, 2), memory(4.4, 4))],
     ['where it was inside the band', inTurn(memory(1.09, 2), memory(1.09, 4), memory(1.15, 4))],
     ['after a dip before it had stopped', inTurn(memory(4, 2), memory(1, 3), memory(4, 4))],

@@ -15,7 +15,7 @@ export const demandFor = (pods, fields = {}) => ({
 
 /** The same as evidence, at a desired load of 0.5. `with` replaces fields of the evidence itself. */
 export const evidenceFor = (pods, fields = {}) => ({
-  ...evidenceFrom(demandFor(pods, fields), fields.key ?? '', { desiredLoad: 0.5, budget: {} }, 20),
+  ...evidenceFrom(demandFor(pods, fields), fields.key ?? '', { desiredLoad: 0.5, replicas: 20, isBudgeted: true }),
   ...fields.with,
 });
 

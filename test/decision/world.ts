@@ -2,7 +2,7 @@
 import { settingsAt } from '../../src/api/settings.ts';
 import { scalerSpec } from '../../src/api/spec.ts';
 import { decide } from '../../src/decision/decide.ts';
-import { evidenceOf } from '../../src/decision/evidence/evidence-of.ts';
+import { evidenceOf, withPast } from '../../src/decision/evidence/evidence-of.ts';
 import { EMPTY_HISTORY, recordChange } from '../../src/decision/history.ts';
 import { seededRandom } from '../../src/decision/random.ts';
 import { demandOf } from '../../src/library/demand.ts';
@@ -86,21 +86,18 @@ export function demandFrom(reading, replicas, settings, nowMs = START_MS) {
   return demandOf(metric, { ...fleet, lows: fleet.fewestServing }, { ...settings, idleLoad: reading.idleLoad }, nowMs);
 }
 
-export function evidenceFrom(reading, replicas, settings, nowMs = START_MS, key = '') {
-  const { metric, fleet } = factsFrom(reading, replicas, nowMs);
-  const { idleLoad, desiredLoad = settings.desiredLoad } = reading;
-  const hasOwnDesiredLoad = reading.desiredLoad !== undefined;
-  return evidenceOf(metric, fleet, { ...settings, key, idleLoad, desiredLoad, hasOwnDesiredLoad }, nowMs);
-}
-
 export class World {
   nowMs = START_MS;
-  history = EMPTY_HISTORY;
   ownsZero = false;
   unsafeRemovalOrder = false;
 
-  constructor(replicas, spec = {}, seed = 1) {
-    this.settings = settingsOf(spec);
+  levels = [];
+
+  /** `setup` is one of those in setups.ts. */
+  constructor(replicas, spec = {}, seed = 1, setup = {}) {
+    this.settings = settingsOf({ ...spec, ...setup.spec });
+    this.history = { ...EMPTY_HISTORY, ...setup.learnt };
+    this.averageOverMs = setup.averageOverMs;
     this.random = seededRandom(seed);
     this.counts = [replicas];
   }
@@ -114,12 +111,24 @@ export class World {
     return this.last.proposal.reason;
   }
 
+  evidenceFrom(reading, settings, index) {
+    const { replicas, nowMs, averageOverMs } = this;
+    const { metric, fleet } = factsFrom(reading, replicas, nowMs);
+    const { idleLoad, desiredLoad = settings.desiredLoad } = reading;
+    const own = { key: String(index), idleLoad, desiredLoad, hasOwnDesiredLoad: reading.desiredLoad !== undefined };
+    const now = evidenceOf(metric, fleet, { ...settings, ...own }, nowMs);
+    if (now.kind !== 'measured') return now;
+    const { evidence, levels } = withPast(now, { ...metric, averageOverMs }, this.levels[index] ?? [], settings, nowMs);
+    this.levels[index] = levels;
+    return evidence;
+  }
+
   cycle(...metrics) {
     const { replicas, nowMs, ownsZero, unsafeRemovalOrder } = this;
     const settings = settingsAt(this.settings, nowMs);
     const measured = metrics
       .map((metric) => metric(replicas, (nowMs - START_MS) / 1000))
-      .map((reading, index) => reading && evidenceFrom(reading, replicas, settings, nowMs, String(index)))
+      .map((reading, index) => reading && this.evidenceFrom(reading, settings, index))
       .filter((evidence) => evidence?.kind === 'measured');
     const failedMetrics = metrics.length - measured.length;
     this.seen = { nowMs, replicas, metrics: measured, failedMetrics, unsafeRemovalOrder, ownsZero };

@@ -30,11 +30,7 @@ test.each([
     new World(10, NO_DOWN_WINDOW).cycle(shared(3)),
     /from 10 to 6: the load was 30%, below the band of 45% to 55%\.\n/,
   ],
-  [
-    'a count that cannot fit',
-    new World(1).cycle(shared(0.7)),
-    /from 1 to 2: .* No count puts the load inside the band/,
-  ],
+  ['a count that cannot fit', new World(1).cycle(shared(0.7)), /from 1 to 2: .* The count was rounded up/],
   ['a tenfold growth', new World(4).cycle(shared(20.97)), /from 4 to 4\d: the load was 524\.\d%/],
   [
     'a fleet that is full on memory',

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { createSettings, decide, EMPTY_HISTORY, observeWork, recordChange, seededRandom } from '../../src/index.ts';
 
 test("settings take the resource's defaults", () => {
@@ -79,4 +79,52 @@ test('schedules need the time, and idleLoad reaches the decision', () => {
   };
   expect([countAt(7, 0.1), countAt(7, 0), countAt(8, 0.1)]).toEqual([0, 1, 3]);
   expect(() => createSettings(fields)).toThrow(/give the time/);
+});
+
+describe('a demand that the caller has built', () => {
+  const behavior = { scaleDown: { stabilizationWindowSeconds: 0 } };
+  const demandFor = (pods, fields) => ({
+    kind: 'measured',
+    pods,
+    podsForGrowing: pods,
+    podsForShrinking: pods,
+    podsWithoutSample: 0,
+    servingPodsBusy: false,
+    ...fields,
+  });
+  const cycle = (demands, { replicas = 10, nowMs = 0, history = EMPTY_HISTORY, ...fields } = {}) =>
+    decide(
+      createSettings({ maxReplicas: 99, behavior, ...fields }),
+      { nowMs, replicas, demands, failedMetrics: Number(demands.length === 0) },
+      history,
+      seededRandom(1),
+    );
+
+  test('can ask for no end of pods', () => expect(cycle([demandFor(Infinity)]).decision.to).toBe(99));
+
+  test.each([undefined, { maxUnserved: 0.01 }])(
+    'holds a shrink if it says that the pods are busy, with the budget %j',
+    (budget) => {
+      expect(cycle([demandFor(2, { servingPodsBusy: true })], { budget }).decision.proposal.reason).toBe(
+        'ServingPodsBusy',
+      );
+      expect(cycle([demandFor(2)], { budget }).decision.to).toBe(2);
+    },
+  );
+
+  const memory = (pods) => demandFor(2 * pods, { mean: { pods, ratio: 2, isMemory: true } });
+
+  test('keeps its verdict when a metric before it fails', () => {
+    const { history } = cycle([demandFor(1), memory(5)], { replicas: 5 });
+    expect(cycle([memory(10)], { history }).decision.proposal.reason).toBe('GrowthNotHelping');
+  });
+
+  test("meets what an earlier release's history remembers", () => {
+    const history = { ...EMPTY_HISTORY, blindSinceMs: -60_000, checks: { overloads: [{ ratio: 2, pods: 5 }] } };
+    expect(cycle([memory(10)], { history }).decision.proposal.reason).toBe('GrowthNotHelping');
+    expect(cycle([], { history, fallback: { replicas: 12 } })).toMatchObject({
+      decision: { to: 12 },
+      history: { blindSinceMs: -60_000 },
+    });
+  });
 });

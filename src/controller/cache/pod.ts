@@ -103,15 +103,17 @@ export function lifeOf(raw: RawPod, previous: PodLife | undefined): PodLife | un
 
   const restartMs = Math.max(...containerStatuses(raw).map(restartOf));
   const life = { createdMs, startedMs: Math.max(firstStartMs, restartMs), sinceMs: changedMs };
-  if (deadlineMs !== undefined) return { ...life, state: 'draining', deadlineMs };
+  // When a node stops reporting, Kubernetes marks its pods unready and leaves all that readiness rests on as it was.
+  const grounds = ['ContainersReady', ...(raw.spec.readinessGates ?? []).map(({ conditionType }) => conditionType)];
+  const isLost =
+    !serving && (ready?.status === 'Unknown' || grounds.every((type) => conditionOf(raw, type)?.status === 'True'));
+  if (deadlineMs !== undefined)
+    return { ...life, state: 'draining', deadlineMs, cause: isLost ? 'NodeLost' : undefined };
   // A pod without a readiness probe may restart and never show as unready.
   const isRepeated = containerStatuses(raw).some((each) => restartOf(each) === restartMs && ranBriefly(each));
   const cause = restartMs > firstStartMs ? (isRepeated ? 'RestartedAgain' : 'Restarted') : undefined;
   if (serving) return { ...life, state: 'serving', cause, sinceMs: Math.max(changedMs, restartMs) };
-  // When a node stops reporting, Kubernetes marks its pods unready and leaves all that readiness rests on as it was.
-  const grounds = ['ContainersReady', ...(raw.spec.readinessGates ?? []).map(({ conditionType }) => conditionType)];
-  const isUnreported = grounds.every((type) => conditionOf(raw, type)?.status === 'True');
-  if (isUnreported || ready?.status === 'Unknown') return { ...life, state: 'down', cause: 'NodeLost' };
+  if (isLost) return { ...life, state: 'down', cause: 'NodeLost' };
   return { ...life, state: restartMs >= changedMs - REPORT_LAG_MS ? 'down' : 'failing' };
 }
 

@@ -47,7 +47,7 @@ export function fleetOf(members: Members, { fewestServing, history }: Memory, no
         ? active
         : [...active.map((pod) => (writtenOff.has(pod) ? mark(pod) : pod)), ...neverReady.map(mark)],
     unseenPods: Math.max(0, Math.min(replicas, statusReplicas) - pods.length),
-    absentPods: mayReplace ? Math.max(0, absent(unready, grewMs, nowMs) - surge) : 0,
+    absentPods: mayReplace ? Math.max(0, absent(pods, grewMs, nowMs) - surge) : 0,
     lastRemovalMs: removalsMs.at(-1),
     // The pods of a shrink are left out, since samples from before it hold the next one anyway.
     removalsMs: removalsMs.filter((timeMs) => timeMs > (history.lastShrinkMs ?? 0)),
@@ -97,14 +97,14 @@ function writeOff(pods: readonly PodLife[], nowMs: number): PodLife[] {
 }
 
 /**
- * How many pods to make up for beside others that are full, with no sign that new ones will do better. Those that served
- * lately may have failed from the overload itself. For the rest it is tried once: not while a pod of the last growth
- * has yet to serve.
+ * How many pods to make up for beside others that are full, with no sign that new ones will do better. That is tried
+ * once: not while a pod of the last growth fails to serve. But where no pod lasts, the overload itself may kill them.
  */
-function absent(unready: readonly PodLife[], grewMs: number, nowMs: number): number {
-  const servedLately = ({ state, sinceMs }: PodLife): boolean => state !== 'starting' && nowMs - sinceMs <= START_UP_MS;
-  const others = unready.filter((pod) => !servedLately(pod));
-  const wasTried = others.some(({ createdMs }) => createdMs > grewMs - BATCH_MS && createdMs < grewMs + CREATION_MS);
-  const hopeless = wasTried ? [] : others.filter((pod) => pod.state !== 'starting' || isStuck(pod, nowMs));
-  return unready.length - others.length + hopeless.length;
+function absent(pods: readonly PodLife[], grewMs: number, nowMs: number): number {
+  const isRecent = ({ sinceMs }: PodLife): boolean => nowMs - sinceMs <= START_UP_MS;
+  const somePodLasts = pods.some((pod) => pod.state === 'serving' && !isRecent(pod));
+  const unready = pods.filter(({ state }) => state !== 'serving');
+  const killed = unready.filter((pod) => !somePodLasts && pod.state !== 'starting' && isRecent(pod));
+  const wasTried = unready.some(({ createdMs }) => createdMs > grewMs - BATCH_MS && createdMs < grewMs + CREATION_MS);
+  return (wasTried ? killed : unready.filter((pod) => pod.state !== 'starting' || isStuck(pod, nowMs))).length;
 }

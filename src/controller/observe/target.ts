@@ -128,14 +128,19 @@ async function withPods({ cache }: Context, scaler: Scaler, located: Located): P
     const selected = [...group.pods.values()];
     const isOwned = ({ ownerUid }: Pod): boolean => cache.workloads.owns(uid, ownerUid);
     // A custom kind may own its pods through kinds that are not watched. Such pods count, but are never scraped.
+    // A Job's are left out where the target is seen to make its pods in another way.
+    const runsNoJobs = !located.kind && selected.some(isOwned);
+    const mayBeOurs = ({ ownerKind }: Pick<Pod, 'ownerKind'>): boolean => !(runsNoJobs && ownerKind === 'Job');
     const owned = located.kind
       ? selected.filter(isOwned)
-      : selected.map((pod) => (pod.network && !isOwned(pod) ? { ...pod, network: undefined } : pod));
+      : selected.filter(mayBeOurs).map((pod) => (pod.network && !isOwned(pod) ? { ...pod, network: undefined } : pod));
     const pods = owned.filter(({ state }) => state !== 'draining');
     if (located.kind === 'StatefulSet')
       pods.push(...strandedPods(owned, located.firstOrdinal + located.scale.replicas, Date.now()));
     const draining = owned.filter(({ deadlineMs }) => deadlineMs !== undefined && deadlineMs > Date.now());
-    const removals = group.removals.filter((removal) => !located.kind || cache.workloads.mayHaveOwned(uid, removal));
+    const removals = group.removals.filter((removal) =>
+      located.kind ? cache.workloads.mayHaveOwned(uid, removal) : mayBeOurs(removal),
+    );
     return { ...located, group, pods, draining, removalsMs: removals.map(({ timeMs }) => timeMs) };
   } catch (error) {
     if (!(error instanceof SelectorError)) return staleness(PODS, error);

@@ -24,7 +24,7 @@ export function describeChange(record: DecisionRecord): string {
         : 'cannot land in the band with so few pods';
     sentences.push(`Each pod decided at random, which ${odds}.`);
   } else if (correctnessProbability < 1) {
-    sentences.push('No count puts the load inside the band, so it was rounded up.');
+    sentences.push('The count was rounded up, which puts the load under the band.');
   }
   if (record.windows) sentences.push(`Open in spec.schedules: ${record.windows.join(', ')}.`);
   return sentences.join(' ');
@@ -96,16 +96,6 @@ function describeEmptyDraw({ minReplicas }: Settings, { proposal, from }: Decisi
   if (from <= Math.max(1, minReplicas)) {
     const limit = limitOf(minReplicas > 0 ? 'TooFewReplicas' : 'LastPod', minReplicas);
     return { reason: 'NoBetterCount', message: `The load is below the band, but ${limit}.` };
-  }
-  if (proposal.kind === 'Draw' && proposal.draw.input.outgrownReplicas === from - 1) {
-    const message = `The load is below the band, but the fleet last outgrew a count of ${from - 1} and would run above the desired load there.`;
-    return { reason: 'NoBetterCount', message };
-  }
-  if (proposal.kind === 'Draw' && proposal.draw.input.roundsUp) {
-    return {
-      reason: 'NoBetterCount',
-      message: 'The load is below the band, but with one pod fewer it would be above the desired load.',
-    };
   }
   return why('NoBetterCount');
 }

@@ -23,7 +23,7 @@ export function withLearner(
   status: ScalerStatus,
 ): { memory: Memory; recordDamaged?: boolean } {
   const following = budget && metrics.filter(({ desiredLoad }) => desiredLoad === undefined);
-  const learntOn = following && subjectOf(memory.uid, following.map(metricKey));
+  const learntOn = following && subjectOf(memory.uid, following.map(metricKey).sort());
   if (learntOn === memory.learntOn) return { memory };
   const record = learntOn && status.budget?.record;
   const stored = record === undefined ? undefined : decode(record);
@@ -67,7 +67,7 @@ function subjectOf(uid: string, keys: readonly string[]): string {
   return digest(`[${JSON.stringify(uid)},[${keys.join()}]]`);
 }
 
-/** Release 1c18c1f counted `idleLoad` as a part of the metric, and its records must still be read. */
+/** Release 1c18c1f counted `idleLoad` as a part of a metric, and kept their order, and its records must still be read. */
 function keyWithIdleLoad(metric: MetricSpec): string {
   return JSON.stringify({ type: metric.type, idleLoad: metric.idleLoad, ...(JSON.parse(metricKey(metric)) as object) });
 }

@@ -17,14 +17,15 @@ const SETTLED: Share = {};
 const FAILING: Share = { keepsPlace: 'FailingPods' };
 /** The same was so for a part of its sample. */
 const JUST_READY: Share = { keepsPlace: 'NewPods' };
-const WARMING: Share = { cap: (others, desiredLoad) => others ?? desiredLoad };
-const WARMING_JUST_READY: Share = { ...WARMING, ...JUST_READY };
+const WARMING: Share = { ...JUST_READY, cap: (others, desiredLoad) => others ?? desiredLoad };
 /**
  * With no other pod to compare it with, a restart's burn cannot be told from the overload that caused the restart. So
  * it counts as a full pod, or enough to double the fleet, and the new pods will show what the load is.
  */
 const asFull = (desiredLoad: number): number => Math.max(1, 2 * desiredLoad);
 const RESTARTED: Share = { cap: (others, desiredLoad) => others ?? asFull(desiredLoad) };
+/** Its own load may be what kills it, so idle pods beside it prove nothing. */
+const RESTARTED_AGAIN: Share = { cap: (others = 0, desiredLoad) => Math.max(others, asFull(desiredLoad)) };
 /** It may never live long enough for a sample without its start-up. */
 const RESTARTING: Share = {
   cap: (others = Infinity, desiredLoad) => Math.min(others, asFull(desiredLoad)),
@@ -45,9 +46,8 @@ export function shareOf(
   if (flaw !== undefined) return flaw === 'StartUpSample' && pod.cause === 'RestartedAgain' ? RESTARTING : flaw;
   if (pod.state === 'failing') return FAILING;
 
-  const isJustReady = sample.timeMs - sample.windowMs < pod.sinceMs;
-  if (warmUpSeconds > 0 && nowMs - pod.sinceMs < warmUpSeconds * 1000)
-    return isJustReady ? WARMING_JUST_READY : WARMING;
-  if (isJustReady) return JUST_READY;
-  return isCpu && pod.cause === 'Restarted' && nowMs - pod.startedMs < RESTART_MS ? RESTARTED : SETTLED;
+  if (warmUpSeconds > 0 && nowMs - pod.sinceMs < warmUpSeconds * 1000) return WARMING;
+  if (sample.timeMs - sample.windowMs < pod.sinceMs) return JUST_READY;
+  if (!isCpu || pod.cause === undefined || nowMs - pod.startedMs >= RESTART_MS) return SETTLED;
+  return pod.cause === 'RestartedAgain' ? RESTARTED_AGAIN : RESTARTED;
 }

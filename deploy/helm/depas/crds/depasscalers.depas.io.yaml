@@ -1383,7 +1383,7 @@ spec:
                             description: The count that the fleet had last outgrown.
                             type: integer
                           roundsUp:
-                            description: True in a growth, or if a metric was not known to divide among the pods.
+                            description: True if the count could not be rounded down.
                             type: boolean
                         required:
                           - seed
