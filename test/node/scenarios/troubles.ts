@@ -27,7 +27,7 @@ export function troubles(cluster: Cluster) {
   ] as const) {
     scenario(`${name}: old pods that all fail their probes are kept, and also when they recover`, async (twins) => {
       await twins.deploy({ replicas: 3 }, cpuFor(3));
-      const old = sleep(OLD_POD_SECONDS * 1000);
+      const old = sleep(OLD_POD_SECONDS * 1000, null, { ref: false });
       await twins.autoscale({ downWindowSeconds });
       await old;
       await twins.change('outage', () => ({ ready: false }));
