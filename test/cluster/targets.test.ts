@@ -1,6 +1,6 @@
 /** Kinds of target, and who may write to one. Pods request 1 CPU, and the desired load is 0.5. */
 import { expect, test } from '@jest/globals';
-import { workloadManifest, workloadsPath } from '../../sandbox/manifests.ts';
+import { container, workloadManifest, workloadsPath } from '../../sandbox/manifests.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 import { expectHistory } from '../support/stays.ts';
@@ -39,7 +39,7 @@ test.concurrent('a StatefulSet is not shrunk onto a pod that does not serve', as
 
 test.concurrent('a custom resource says what it lacks, step by step, and then scales', async () => {
   const { api } = cluster.sandbox;
-  const { namespace } = await fleet(4, 4, { name: 'workers' });
+  const { namespace, web: workers } = await fleet(4, 4, { name: 'workers' });
   const scaler = await namespace.scaler({
     scaleTargetRef: { apiVersion: 'example.com/v1', kind: 'Pool', name: 'pool' },
   });
@@ -72,6 +72,21 @@ test.concurrent('a custom resource says what it lacks, step by step, and then sc
 
   await pool.patch({ status: { replicas: 4, selector: 'app in (workers,others)' } });
   await pool.reaches(8);
+
+  // Once the pool is seen to make its pods through a Deployment, a Job's pod with its labels is not one of them.
+  const template = {
+    metadata: { labels: { app: 'others' } },
+    spec: { restartPolicy: 'Never', containers: [container('report')] },
+  };
+  await api.post(`/apis/batch/v1/namespaces/${namespace.name}/jobs`, {
+    metadata: { name: 'report' },
+    spec: { template },
+  });
+  await eventually(async () => (await scaler.status()).pods?.serving === 5);
+  const { uid } = (await api.get(`${pools}/pool`)).metadata;
+  const owner = { apiVersion: 'example.com/v1', kind: 'Pool', name: 'pool', uid, controller: true };
+  await workers.patch({ metadata: { ownerReferences: [owner] } });
+  await eventually(async () => (await scaler.status()).pods?.serving === 4);
 });
 
 test.concurrent('a kind without /scale stalls the scaler', async () => {

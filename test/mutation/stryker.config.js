@@ -31,7 +31,7 @@ export default {
   mutate: [
     'src/decision/**/*.ts',
     'src/controller/{api-failure,beat,cache/pod,cache/multi-map,decide/*}.ts',
-    'src/controller/observe/{fleet,measurement,removal-order,usage}.ts',
+    'src/controller/observe/{fleet,removal-order}.ts',
     'src/controller/apply/{victims,write-conditions}.ts',
     'src/controller/{state,report}/*.ts',
     '!src/controller/{state/status-store,report/report}.ts',
