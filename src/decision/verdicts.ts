@@ -10,8 +10,11 @@ import { sideOf } from './target/band.ts';
 
 /** Longer than one sample is repeated, at a scrape a minute. */
 const OUTLIER_MS = 75_000;
-/** Loads within this share of each other are the same load. */
-const SAME_LOAD = 0.1;
+/**
+ * Loads are the same within a tenth, or within a quarter of the overload if that is less. A fleet that follows a steady
+ * rise stays just above its band while it doubles, and only such small moves show that the new pods do help.
+ */
+const sameWithin = (ratio: number): number => Math.min(0.1 * ratio, 0.25 * Math.max(0.1, ratio - 1));
 /** A trial that no pod has borne out for this long is forgotten. The pods of a rollout fill their memory sooner. */
 const LAPSE_MS = 2 * START_UP_MS;
 
@@ -82,7 +85,7 @@ function follow(
   if (memory === undefined) return undefined;
   const { key } = metric;
   const ratio = memory.load / metric.desiredLoad;
-  const isSame = (trial: Trial): boolean => Math.abs(ratio - trial.ratio) <= SAME_LOAD * trial.ratio;
+  const isSame = (trial: Trial): boolean => Math.abs(ratio - trial.ratio) <= sameWithin(trial.ratio);
   const known = trials.find((trial) => (trial.key === undefined ? isSame(trial) : trial.key === key));
   // Pods that are still filling can show a rise, but neither a fall nor that nothing has changed.
   const isFilling = known && memory.startedMs > Math.max(known.sinceMs, nowMs - START_UP_MS);

@@ -51,6 +51,11 @@ describe('a restart is a start', () => {
     );
   });
 
+  test('the requests that pods had until they restarted are demand, and those of a lost pod have gone to the others', () => {
+    const beside = (cause) => () => ({ isCpu: false, pods: [...pods(1, 1), ...pods(3, 1, { state: 'down', cause })] });
+    expect([undefined, 'NodeLost'].map((cause) => world(4).cycle(beside(cause)).replicas)).toEqual([8, 4]);
+  });
+
   test('pods that fail their probes from overload are demand', () => {
     expect(world(4).cycle(() => pods(4, 1, { state: 'failing' })).counts).toEqual([4, 8]);
   });
@@ -259,7 +264,14 @@ test.each([
   ['the oldest pods, where all are young', [...pods(2, 1, { age: 100 }), ...pods(1, 0.1, { age: 99 })], 2],
   [
     'pods at work with a sample',
-    [...pods(1, 1), ...pods(1, 0), ...pods(1, 9, { state: 'down' }), ...pods(1, undefined), ...pods(1, -1)],
+    [
+      ...pods(1, 1),
+      ...pods(1, 0),
+      ...pods(1, 9, { state: 'down', cause: 'NodeLost' }),
+      ...pods(1, 9, { state: 'draining' }),
+      ...pods(1, undefined),
+      ...pods(1, -1),
+    ],
     1,
   ],
   ['all pods, where none serves', pods(2, 1, { state: 'failing' }), 2],

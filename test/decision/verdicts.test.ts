@@ -44,6 +44,7 @@ describe('growth on memory', () => {
 
   test.each([
     ['once twice the pods show the same', inTurn(memory(4, 2), memory(4, 3), memory(4, 4))],
+    ['where a slight overload has hardly moved', inTurn(memory(1.12, 2), memory(1.145, 4))],
     ['where the load is within a tenth of the first', inTurn(memory(5, 2), memory(5.5, 4))],
     ['from the lowest count that showed the load', inTurn(memory(4, 3), memory(4, 2), memory(4, 4))],
     ['for as long as the pods bear it out', [...stopped, [601, memory(4, 4)], [1200, memory(4, 4)]]],
@@ -61,6 +62,7 @@ describe('growth on memory', () => {
     ["where the rest are a rollout's extra pods", inTurn(memory(4, 9), memory(4, 18, { replicas: 16 }))],
     ['where pods were only missing for a while', inTurn(memory(4, 2), memory(4, 1, { replicas: 3 }), memory(4, 3))],
     ['while the new pods have no sample', inTurn(memory(4, 2), memory(4, 3, { replicas: 4 }))],
+    ['where a slight overload has moved by over a quarter of itself', inTurn(memory(1.12, 2), memory(1.16, 4))],
     ['where the load has moved by more than a tenth', inTurn(memory(5, 2), memory(4.4, 4))],
     ['where it was inside the band', inTurn(memory(1.09, 2), memory(1.09, 4), memory(1.15, 4))],
     ['after a dip before it had stopped', inTurn(memory(4, 2), memory(1, 3), memory(4, 4))],

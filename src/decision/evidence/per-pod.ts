@@ -15,7 +15,7 @@ interface Group {
 
 /** The samples, sorted by how they count. */
 interface Tally {
-  /** The loads of the serving and failing pods that have a usable sample. */
+  /** The loads of the pods that stay, and have a usable sample. */
   readonly loads: number[];
   /** How many pods each of those stands for. Only what was sampled is multiplied. */
   readonly scale: number;
@@ -127,7 +127,7 @@ function tallyOf(metric: PerPodSamples, { pods }: Fleet, rules: EvidenceRules, n
     tally.windowStartMs = Math.min(tally.windowStartMs, windowStartOf(sample, nowMs));
     if (share.cap) tally.caps.set(tally.loads.length, share.cap);
     if (share.keepsPlace) keepPlace(share.keepsPlace, load, weight);
-    if (pod.state === 'failing') add(tally.failing, load, weight);
+    if (pod.state !== 'serving') add(tally.failing, load, weight);
     tally.loads.push(load);
   }
   return tally;
@@ -169,9 +169,9 @@ function splitOutliers(loads: readonly number[], desiredLoad: number): { usual: 
 
 /** A new pod's memory takes minutes to fill, which would pass for relief. Only the older pods show whether it came. */
 function olderPods({ samples }: PerPodSamples, { pods }: Fleet, count: number, nowMs: number): Evidence['memory'] {
-  const measured = pods.flatMap(({ state, startedMs }, index) => {
+  const measured = pods.flatMap(({ state, cause, startedMs }, index) => {
     const load = samples[index]?.load ?? NaN;
-    return (state === 'serving' || state === 'failing') && load >= 0 ? { load, startedMs } : [];
+    return state !== 'draining' && cause !== 'NodeLost' && load >= 0 ? { load, startedMs } : [];
   });
   const oldestMs = measured.reduce((first, { startedMs }) => Math.min(first, startedMs), Infinity);
   const startedMs = Math.max(oldestMs, nowMs - START_UP_MS);

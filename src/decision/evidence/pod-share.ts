@@ -40,11 +40,12 @@ export function shareOf(
   { maxSampleAgeSeconds, warmUpSeconds }: EvidenceRules,
   nowMs: number,
 ): Share | Flaw {
-  if (pod.state === 'down') return 'PodsDown';
+  // The CPU of a pod that is restarting is its start-up. Any other metric shows the work that it had until then.
+  if (pod.state === 'down' && (isCpu || pod.cause === 'NodeLost' || sample === undefined)) return 'PodsDown';
   if (sample === undefined) return 'NoSample';
   const flaw = flawOf(sample, maxSampleAgeSeconds, nowMs, isCpu ? pod : undefined);
   if (flaw !== undefined) return flaw === 'StartUpSample' && pod.cause === 'RestartedAgain' ? RESTARTING : flaw;
-  if (pod.state === 'failing') return FAILING;
+  if (pod.state === 'failing' || pod.state === 'down') return FAILING;
 
   if (warmUpSeconds > 0 && nowMs - pod.sinceMs < warmUpSeconds * 1000) return WARMING;
   if (sample.timeMs - sample.windowMs < pod.sinceMs) return JUST_READY;
