@@ -24,6 +24,8 @@ const SLOW_TITLES = [
   'a night at zero',
   'the time while',
   'headroom does not keep',
+  '^with (headroom|a budget|a fixed target and (a schedule|zero|Scrape))',
+  'a budget stops growing',
 ];
 
 export default {
