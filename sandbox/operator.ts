@@ -57,7 +57,9 @@ export class Operator {
   }
 
   async get(path: string): Promise<{ status: number; text: string }> {
-    const reply = await fetch(`http://${await this.address()}${path}`, { signal: AbortSignal.timeout(30_000) });
+    // On a busy machine, a kept connection can time out just as it is used again.
+    const options = { headers: { connection: 'close' }, signal: AbortSignal.timeout(30_000) };
+    const reply = await fetch(`http://${await this.address()}${path}`, options);
     return { status: reply.status, text: await reply.text() };
   }
 

@@ -108,6 +108,7 @@ async function play(t: Trial, step, target?: string, fault?) {
   const written = new Set<string>();
   const refresh = statusName(await t.scaler.status());
   let recovered: Promise<unknown> | undefined;
+  let isOver = false;
   async function restart() {
     await t.end(replica, 'SIGKILL');
     step.onCrash?.(t);
@@ -118,8 +119,8 @@ async function play(t: Trial, step, target?: string, fault?) {
     const name = nameOf(request);
     const isTarget = () => name === target && recovered === undefined;
     const reply = isTarget() && !fault.lands ? undefined : await forward();
-    // A write that was refused, as after a conflict, will be made again.
-    if (reply && reply.statusCode >= 300) return relay(reply);
+    // A write that was refused, as after a conflict, will be made again. One that outlasts the step is left alone.
+    if (reply && (reply.statusCode >= 300 || isOver)) return relay(reply);
     if (name !== refresh) written.add(name);
     if (!isTarget()) return relay(reply);
     recovered = fault.crashes ? restart() : buffer(reply);
@@ -132,6 +133,7 @@ async function play(t: Trial, step, target?: string, fault?) {
   await shows(t, after);
   await eventually(() => recovered !== undefined || [...written].some((name) => name.startsWith('event')));
   rule.remove();
+  isOver = true;
   await recovered;
   await replica.operator.cycles(t.scaler, 2);
 
