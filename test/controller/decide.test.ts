@@ -111,3 +111,8 @@ test.each([
   const bounds = { minReplicas: 10, maxReplicas: 30 };
   expect(callsForChange(bounds, onQueue(bounds, replicas, total(pods / 2)).decision)).toBe(calls);
 });
+
+test('an unsafe order of removal reaches the decision', () => {
+  const { proposal } = onQueue({}, 10, total(1), { unsafeRemovalOrder: true }).decision;
+  expect(proposal.reason).toBe('UnsafeRemovalOrder');
+});

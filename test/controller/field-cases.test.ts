@@ -246,6 +246,27 @@ test('a count that lands on the wider side of an uneven band is known to be insi
   expect(last).toMatchObject({ to: 4, proposal: { draw: { correctnessProbability: 1 } } });
 });
 
+test('a count that is rounded up past the band is not said to be inside it', () => {
+  expect(new Fleet(1).run(15, cpu(0.75)).last).toMatchObject({
+    to: 2,
+    proposal: { draw: { correctnessProbability: 0 } },
+  });
+});
+
+test('one metric that may not divide keeps a shrink from rounding down', () => {
+  expect(
+    new Fleet(2).run(
+      600,
+      cpu(0.53),
+      perPod(() => 0.1),
+    ).counts,
+  ).toEqual([]);
+});
+
+test('one metric inside its band is reason enough to stay', () => {
+  expect(new Fleet(4).run(600, cpu(0.1), cpu(2)).last.proposal.reason).toBe('InBand');
+});
+
 describe('a budget', () => {
   const { spec, learnt } = TARGETS['a budget'];
 

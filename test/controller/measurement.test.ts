@@ -67,3 +67,9 @@ describe('a load', () => {
     ['they are at most 1.75 times the others', [1, 1.75]],
   ])('is even where %s', (_, loads) => expect(unevenOf(loads)).toBeUndefined());
 });
+
+test("a source's failure is passed on, and a metric that was not read has none", () => {
+  const failure = { kind: 'failed', reason: 'NoData', message: 'None.' };
+  expect(measured(QUEUE, failure)).toMatchObject({ kind: 'failed', problem: { reason: 'NoData', message: 'None.' } });
+  expect(measured(REQUESTS, undefined, [])).toEqual({ metric: REQUESTS, kind: 'idle' });
+});

@@ -8,10 +8,15 @@ import { run } from '../../src/simulator/run.ts';
 import { subjectOf } from '../../src/simulator/subject.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
+import { KUBERNETES_MINOR } from '../support/kubernetes-release.ts';
 
 const PASS_MS = 15_000;
-const cluster = useCluster({ install: false });
-beforeAll(async () => void (await cluster.sandbox.startHpa(['--concurrent-horizontal-pod-autoscaler-syncs=20'])));
+/** An HPA's own tolerance came in 1.33, and is on by default from 1.35. */
+const GATES = KUBERNETES_MINOR < 35 ? ['--feature-gates=HPAConfigurableTolerance=true'] : [];
+const cluster = useCluster({ install: false, apiServerFlags: GATES });
+beforeAll(
+  async () => void (await cluster.sandbox.startHpa(['--concurrent-horizontal-pod-autoscaler-syncs=20', ...GATES])),
+);
 
 /** Each aims at 0.5 for a pod. */
 const METRICS = {
