@@ -6,10 +6,11 @@ export { minDelta, type MinDeltaAnswer, type MinDeltaQuestion } from './tuner/mi
 export { minReplicas, type MinReplicasQuestion } from './tuner/min-n.ts';
 
 export type { Band } from './decision/target/band.ts';
-export type { BudgetOutcome, Decision, HoldReason, Proposal } from './decision/decision.ts';
+export type { BudgetOutcome, Decision, Proposal } from './decision/decision.ts';
 export type { Draw } from './decision/draws.ts';
 export type { Unusable } from './decision/evidence/evidence.ts';
 export { EMPTY_HISTORY, recordChange, type Change } from './decision/history.ts';
+export type { HoldReason } from './decision/hold.ts';
 export { seededRandom, type Random } from './decision/random.ts';
 export type { ActivePod, MetricSamples, Sample } from './decision/samples.ts';
 export type { Budget, RatePolicy, ScalingRules, Settings } from './decision/settings.ts';

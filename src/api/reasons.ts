@@ -2,8 +2,7 @@
  * Every reason that a status or an event can carry, with its wording. docs/reasons.md is generated from this. Where
  * a message can name the object at fault, the place that finds the fault writes it. `{n}` stands for a number.
  */
-import type { HoldReason } from '../decision/decision.ts';
-import type { Doubt } from '../decision/evidence/evidence.ts';
+import type { Doubt, HoldReason } from '../decision/hold.ts';
 import type { Flaw } from '../decision/samples.ts';
 import type { Limit } from '../decision/limits.ts';
 

@@ -1,6 +1,7 @@
 /** What every rule may look at, and what a proposal asks for. */
-import type { Hold, Observation } from './decision.ts';
+import type { Observation } from './decision.ts';
 import type { History } from './history.ts';
+import type { Hold } from './hold.ts';
 import type { Need } from './needs.ts';
 import type { Settings } from './settings.ts';
 import { sideOf, type Side } from './target/band.ts';

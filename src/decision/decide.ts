@@ -1,7 +1,8 @@
 import { side, type Cycle, type Move, type Wish } from './cycle.ts';
-import type { Decision, Hold, Observation, Proposal } from './decision.ts';
+import type { Decision, Observation, Proposal } from './decision.ts';
 import { draw, snapToWhole } from './draws.ts';
 import type { History } from './history.ts';
+import type { Hold } from './hold.ts';
 import { clamp, limit, type Limited } from './limits.ts';
 import { governing, needOf, type Need } from './needs.ts';
 import type { Random } from './random.ts';

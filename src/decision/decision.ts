@@ -1,7 +1,8 @@
 /** What goes into a decision and what comes out. Status, events, metrics and the simulator all render these. */
 import type { Band, Side } from './target/band.ts';
 import type { Draw } from './draws.ts';
-import { vetoOf, type Doubt, type Evidence } from './evidence/evidence.ts';
+import { vetoOf, type Evidence } from './evidence/evidence.ts';
+import type { Hold } from './hold.ts';
 import type { Limited } from './limits.ts';
 import type { ActivePod } from './samples.ts';
 
@@ -27,28 +28,6 @@ export interface Observation {
 /** Whether the cycle saw all of the demand. Only such a cycle fills the scale-down window, or teaches a target. */
 export function isComplete({ metrics, failedMetrics }: Observation): boolean {
   return metrics.length > 0 && failedMetrics === 0 && !metrics.some((evidence) => vetoOf(evidence, 'shrink'));
-}
-
-export type HoldReason =
-  | 'InBand'
-  | 'ScalingDisabled'
-  | 'ScheduledOff'
-  | 'NoDemand'
-  | 'NoMetrics'
-  | 'MetricFailed'
-  | 'DoubtfulSamples'
-  | 'UnsafeRemovalOrder'
-  | 'ServingPodsBusy'
-  | 'NoPodServing'
-  | 'GrowthNotHelping'
-  | 'SamplesPredateShrink'
-  | 'ScaleUpStabilized'
-  | 'ScaleDownStabilized';
-
-/** Why the count stays. */
-export interface Hold {
-  readonly reason: HoldReason;
-  readonly doubt?: Doubt;
 }
 
 /** What the cycle wants, before limits. */

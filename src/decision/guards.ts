@@ -1,7 +1,7 @@
 /** What may stand against a wish. rules.ts says which apply, and in what order. */
 import { predatesShrink, side, type Cycle, type Move } from './cycle.ts';
-import type { Hold, HoldReason } from './decision.ts';
 import { vetoOf } from './evidence/evidence.ts';
+import type { Hold, HoldReason } from './hold.ts';
 import { governing, isBusy, shrinkDoubtOf } from './needs.ts';
 
 export type Guard = (cycle: Cycle, wish: Move) => Hold | undefined;

@@ -2,7 +2,6 @@ import type { Forecaster } from './target/forecast.ts';
 import type { Rises } from './target/headroom.ts';
 import { START_UP_MS } from './samples.ts';
 import { EMPTY_WINDOW, type Window } from './stabilization.ts';
-import type { Verdicts } from './verdicts.ts';
 
 /** The longest `periodSeconds` of a rate policy, as in the HPA. */
 export const MAX_POLICY_PERIOD_SECONDS = 1800;
@@ -24,6 +23,23 @@ export interface Learner {
   /** Until when a shortfall is not the margin's fault. */
   readonly excusedUntilMs?: number;
   readonly blind?: boolean;
+}
+
+/** Memory that asks for growth, as a ratio to its desired load, and the count at which it first did. */
+export interface Trial {
+  /** Absent in a trial that a new leader has read from the status. The first metric with that load takes it over. */
+  readonly key?: string;
+  readonly ratio: number;
+  readonly pods: number;
+  readonly sinceMs: number;
+  readonly confirmedMs: number;
+  /** Set once twice the pods have shown the same load. */
+  readonly isFutile?: boolean;
+}
+
+export interface Verdicts {
+  readonly outliers?: readonly { readonly key: string; readonly sinceMs: number }[];
+  readonly trials?: readonly Trial[];
 }
 
 /** What one cycle leaves for the next. */

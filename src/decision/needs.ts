@@ -1,5 +1,6 @@
 /** Evidence meets its target here, and only here: work becomes pods, and then the extra pods are added. */
-import { MOST_PODS, placesOf, reaches, sum, type Doubt, type Evidence } from './evidence/evidence.ts';
+import { MOST_PODS, placesOf, reaches, sum, type Evidence } from './evidence/evidence.ts';
+import type { Doubt } from './hold.ts';
 import type { Target } from './target/target.ts';
 
 type Estimate = 'low' | 'measured' | 'high';

@@ -4,6 +4,7 @@
  */
 import type { Observation } from './decision.ts';
 import type { Evidence } from './evidence/evidence.ts';
+import type { Trial, Verdicts } from './history.ts';
 import type { Need } from './needs.ts';
 import { START_UP_MS } from './samples.ts';
 import { sideOf } from './target/band.ts';
@@ -17,23 +18,6 @@ const OUTLIER_MS = 75_000;
 const sameWithin = (ratio: number): number => Math.min(0.1 * ratio, 0.25 * Math.max(0.1, ratio - 1));
 /** A trial that no pod has borne out for this long is forgotten. The pods of a rollout fill their memory sooner. */
 const LAPSE_MS = 2 * START_UP_MS;
-
-/** Memory that asks for growth, as a ratio to its desired load, and the count at which it first did. */
-export interface Trial {
-  /** Absent in a trial that a new leader has read from the status. The first metric with that load takes it over. */
-  readonly key?: string;
-  readonly ratio: number;
-  readonly pods: number;
-  readonly sinceMs: number;
-  readonly confirmedMs: number;
-  /** Set once twice the pods have shown the same load. */
-  readonly isFutile?: boolean;
-}
-
-export interface Verdicts {
-  readonly outliers?: readonly { readonly key: string; readonly sinceMs: number }[];
-  readonly trials?: readonly Trial[];
-}
 
 /** Counts the work of outliers that have lasted. */
 export function judgeOutliers(

@@ -1,6 +1,7 @@
 /** The library's view of a metric: its evidence, already divided by the desired load. */
 import { evidenceOf } from '../decision/evidence/evidence-of.ts';
-import { MOST_PODS, vetoOf, type Doubt, type Evidence, type Unusable } from '../decision/evidence/evidence.ts';
+import { MOST_PODS, vetoOf, type Evidence, type Unusable } from '../decision/evidence/evidence.ts';
+import type { Doubt } from '../decision/hold.ts';
 import { isBusy, needOf, shrinkDoubtOf } from '../decision/needs.ts';
 import type { ActivePod, Flaw, Fleet as FleetNow, MetricSamples } from '../decision/samples.ts';
 import type { Settings } from '../decision/settings.ts';

@@ -2,25 +2,12 @@
  * What one metric shows, before any target turns it into pods. Three things stay apart, so that no later step can
  * rescale one as if it were another: work, whole pods on top of it, and vetoes.
  */
-import type { HoldReason } from '../decision.ts';
+import type { Doubt, Hold } from '../hold.ts';
 import type { Flaw } from '../samples.ts';
 import type { Settings } from '../settings.ts';
 
 /** The most that a Kubernetes count can hold. An absurd sample asks for this, and `maxReplicas` then applies. */
 export const MOST_PODS = 2 ** 31 - 1;
-
-/** Why the low estimate is under the work as measured, or the high one over it. It is only ever shown. */
-export type Doubt =
-  | Flaw
-  | 'NewPods'
-  | 'Outlier'
-  | 'FewReadings'
-  | 'GrowthNotHelping'
-  | 'FailingPods'
-  | 'DrainingPods'
-  | 'RemovedPods'
-  | 'ExtraPods'
-  | 'NoPodServing';
 
 /**
  * In units of one pod's capacity. Doubt never causes a change and never hides a need, so growth follows the low
@@ -45,10 +32,8 @@ export interface ExtraPods {
 }
 
 /** A veto on growth binds its own metric. One on a shrink binds the fleet. */
-export interface Veto {
+export interface Veto extends Hold {
   readonly forbids: 'growth' | 'shrink';
-  readonly reason: HoldReason;
-  readonly doubt?: Doubt;
 }
 
 export interface MetricRules {

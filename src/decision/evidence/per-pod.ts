@@ -1,6 +1,7 @@
 /** The evidence of a metric that has a sample for each pod. */
+import type { Doubt } from '../hold.ts';
 import { START_UP_MS, vacatedPods, windowStartOf, type Flaw, type Fleet, type PerPodSamples } from '../samples.ts';
-import { reaches, sum, workInDoubt, type Doubt, type Evidence, type EvidenceRules, type Unusable } from './evidence.ts';
+import { reaches, sum, workInDoubt, type Evidence, type EvidenceRules, type Unusable } from './evidence.ts';
 import { shareOf, type Share } from './pod-share.ts';
 
 /** A pod's load beyond this many times the median, or L0 if that is more, may be a glitch. */

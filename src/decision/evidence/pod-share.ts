@@ -1,6 +1,7 @@
 /** How one pod's sample counts. This is the table of pods in docs/cycle.md. */
+import type { Doubt } from '../hold.ts';
 import { flawOf, type ActivePod, type Flaw, type Sample } from '../samples.ts';
-import type { Doubt, EvidenceRules } from './evidence.ts';
+import type { EvidenceRules } from './evidence.ts';
 
 /** A pod without a readiness probe is Ready while it burns after a restart, so its CPU warms up for this long. */
 const RESTART_MS = 120_000;
