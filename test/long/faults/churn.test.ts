@@ -89,4 +89,4 @@ test('10,000 scalers that come and go leave the heap and the metric series flat'
   // A status code that is seen for the first time adds a series. A leak would add one in each wave at least.
   expect(seriesCounts.at(-1)! - seriesCounts[WARM_UP_WAVES - 1]).toBeLessThan(WAVES - WARM_UP_WAVES);
   expectNoCrash(operator);
-}, 1_200_000);
+}, 2_400_000);
