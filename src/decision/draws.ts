@@ -6,6 +6,9 @@ import { exactCorrectness, isInBand } from '../tuner/correctness.ts';
 import type { Random } from './random.ts';
 import type { Settings } from './settings.ts';
 
+/** Sources round their samples, so a sum of many is a little off. That is not worth a pod. */
+const NEGLIGIBLE_PODS = 0.01;
+
 /** With the random numbers, this is all that a draw depends on. */
 export interface DrawInput {
   readonly replicas: number;
@@ -36,7 +39,7 @@ export function draw(
   random: Random,
 ): Draw {
   const { replicas, epsilon } = input;
-  const demandPods = snapToWhole(input.demandPods);
+  const demandPods = snapToWhole(input.demandPods, NEGLIGIBLE_PODS);
   const probability = snapToWhole(Math.abs(demandPods - replicas) / replicas);
   const grows = demandPods > replicas;
   const certain = grows ? Math.floor(probability) : 0;
@@ -63,9 +66,9 @@ export function draw(
 }
 
 /** 12.000000000000002 pods are 12 pods: the error of a sum must not round up to another pod. */
-export function snapToWhole(value: number): number {
+export function snapToWhole(value: number, slack = 0): number {
   const whole = Math.round(value);
-  return whole > 0 && Math.abs(value - whole) <= 1e-9 * whole ? whole : value;
+  return whole > 0 && Math.abs(value - whole) <= 1e-9 * whole + slack ? whole : value;
 }
 
 function tossCoins(pods: number, probability: number, random: Random): number[] {

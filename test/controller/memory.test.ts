@@ -213,6 +213,16 @@ test.each([
     [[8, Infinity]],
   ],
   [
+    'nor does one that follows its surge',
+    [
+      [8, 8],
+      [10, 8],
+      [6, 8],
+      [8, 8],
+    ],
+    [[8, Infinity]],
+  ],
+  [
     'nor does a time with no pod at work',
     [
       [8, 8],

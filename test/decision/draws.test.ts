@@ -74,6 +74,8 @@ test.each([
   ['either rounding when both are inside', { demandPods: 20.5 }, [20, 21], 1],
   ['more pods than the count last outgrown', { demandPods: 3.2, outgrownReplicas: 3 }, [4], 0],
   ['the count last outgrown once it suffices', { demandPods: 3, outgrownReplicas: 3 }, [3], 1],
+  ['no extra pod for the rounding of samples', { demandPods: 20.009, roundsUp: true }, [20], 1],
+  ['one for more than that', { demandPods: 20.011, roundsUp: true }, [21], 1],
   ['no extra pod for the error of a sum', { demandPods: 2.0000000000000004, outgrownReplicas: 2 }, [2], 1],
 ])('coordinated draws take %s', (_, input, counts, correctnessProbability) => {
   const results = drawMany('Coordinated', { replicas: 8, epsilon: 0.1, ...input }, 50);

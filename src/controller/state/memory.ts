@@ -91,10 +91,11 @@ export function afterPods(past: Memory, seen: Members, nowMs: number): Memory {
 }
 
 function fewestAfter(lows: NonNullable<Fleet['fewestServing']>, seen: Members, nowMs: number): Fleet['fewestServing'] {
-  const pods = seen.pods.reduce((count, { state }) => count + Number(state === 'serving' || state === 'failing'), 0);
   const { replicas } = seen.scale;
+  const working = seen.pods.reduce((count, { state }) => count + Number(state === 'serving' || state === 'failing'), 0);
+  const pods = Math.min(working, replicas);
   const last = lows.at(-1)?.pods ?? -1;
-  // A rollout dips by up to a quarter, which is no growth when it ends. With no pod at work, an average has no value.
+  // A rollout's surge and its dip of up to a quarter are no change. With no pod at work, an average has no value.
   const isDip = pods < last && last <= replicas && pods >= 0.75 * last;
   if (pods === last || isDip || (pods === 0 && replicas > 0)) return lows;
   const lower = lows.filter((low) => low.pods < pods).map((low) => ({ ...low, untilMs: Math.min(low.untilMs, nowMs) }));
