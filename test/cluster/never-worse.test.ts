@@ -1,7 +1,7 @@
 /** Situations in which the HPA once did better, where they depend on Kubernetes or on a real clock. */
 import { expect, test } from '@jest/globals';
 import { container } from '../../sandbox/manifests.ts';
-import { depas } from '../support/cli.ts';
+import { repositoryPath } from '../../sandbox/repository.ts';
 import { useCluster } from '../support/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 import { expectHistory } from '../support/stays.ts';
@@ -99,7 +99,9 @@ test.concurrent('a tolerance for growth widens that side of the band alone, and 
   const scaler = await start();
   await scaler.condition('Ready', 'True', 'InBand');
   await expectHistory(scaler, web, [3]);
-  const explained = await depas(['explain', 'web', '-n', namespace.name, '--kubeconfig', cluster.sandbox.kubeconfig]);
+  const { workspace, kubeconfig } = cluster.sandbox;
+  const args = ['explain', 'web', '-n', namespace.name, '--kubeconfig', kubeconfig];
+  const explained = await workspace.run(process.execPath, [repositoryPath('dist/depas.js'), ...args]);
   expect(explained.stdout).toMatch(/from 45% to 150%[^]*behavior\.scaleUp\.tolerance/);
   expect(await cluster.operator.metric('depas_scaler_band_upper', { namespace: namespace.name })).toBe(1.5);
   web.setCpu({ total: 1 });
