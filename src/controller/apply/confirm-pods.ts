@@ -11,14 +11,15 @@ import type { Snapshot } from '../decide/decide.ts';
 
 const SAFE_WINDOW_SECONDS = 60;
 
-/** Whether the cached pods can bear a shrink. A list that fails is no confirmation. */
+/** Whether the pods that the decision saw can bear a shrink. A list that fails is no confirmation. */
 export async function confirmPods(
   { client }: Context,
   namespace: string,
   { spec, target }: Snapshot,
 ): Promise<boolean> {
   if (spec.behavior.scaleDown.stabilizationWindowSeconds >= SAFE_WINDOW_SECONDS) return true;
-  const { selector, pods } = target.group;
+  const { selector } = target.group;
+  const pods = new Map(target.selected.map((pod) => [pod.name, pod]));
   const path = resourcePath(PODS, namespace);
   const signal = AbortSignal.timeout(spec.periodSeconds * 1000);
   let agrees = true;

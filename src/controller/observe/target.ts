@@ -28,6 +28,8 @@ interface Located {
 
 export interface Target extends Located {
   readonly group: PodGroup;
+  /** The group's pods as this cycle found them. The group itself moves on. */
+  readonly selected: readonly Pod[];
   /** The pods that the target owns and keeps. */
   readonly pods: readonly Pod[];
   /** Those that it has deleted, and that may still be at work. */
@@ -141,7 +143,7 @@ async function withPods({ cache }: Context, scaler: Scaler, located: Located): P
     const removals = group.removals.filter((removal) =>
       located.kind ? cache.workloads.mayHaveOwned(uid, removal) : mayBeOurs(removal),
     );
-    return { ...located, group, pods, draining, removalsMs: removals.map(({ timeMs }) => timeMs) };
+    return { ...located, group, selected, pods, draining, removalsMs: removals.map(({ timeMs }) => timeMs) };
   } catch (error) {
     if (!(error instanceof SelectorError)) return staleness(PODS, error);
     return { reason: 'InvalidSelector', message: `The target's /scale has an unreadable selector: ${error.message}` };
