@@ -49,6 +49,10 @@ async function mountVolumes(namespace: string, pod: Awaited<ReturnType<typeof re
   return root;
 }
 
+/** What `kubectl get -o name` lists. kubectl 1.30 prints an empty list of admission policies as an item. */
+const namesIn = (stdout: string) =>
+  stdout.split('\n').filter((line) => line !== '' && !/list\..*\/<unknown>$/.test(line));
+
 describe('a release confined to namespaces', () => {
   const account = { namespace: 'team', name: 'depas' };
 
@@ -125,7 +129,7 @@ describe('a release confined to namespaces', () => {
       '-o',
       'name',
     ]);
-    expect(stdout.trim().split('\n')).toEqual(['depasscaler.depas.io/web', 'deployment.apps/web']);
+    expect(namesIn(stdout)).toEqual(['depasscaler.depas.io/web', 'deployment.apps/web']);
   });
 });
 
@@ -206,7 +210,7 @@ describe('a release for the whole cluster', () => {
     expect(await may(sandbox, account, 'update argoproj.io/rollouts')).toBe(false);
     expect(await may(sandbox, account, 'patch /pods')).toBe(false);
     expect(await may(sandbox, account, 'list /pods')).toBe(true);
-    expect((await sandbox.kubectl(['get', 'validatingadmissionpolicies', '-o', 'name'])).stdout).toBe('');
+    expect(namesIn((await sandbox.kubectl(['get', 'validatingadmissionpolicies', '-o', 'name'])).stdout)).toEqual([]);
   });
 
   test("takes a platform's names, labels and settings in an upgrade, and confines the account that it is given", async () => {
